@@ -1,0 +1,152 @@
+import { type DuckDBConnection, type DuckDBValue, ResultReturnType } from '@duckdb/node-api';
+import { BOOLEAN, type DataType } from '../../data/types.js';
+import { type Batch, inBatches } from '../../data/values.js';
+import { KoloError, messageOf, throwIfCancelled } from '../../errors/kolo-error.js';
+import { plainCast, typeSql } from '../../functions/duckdb-sql.js';
+import type { Callback, Callbacks } from './callbacks.js';
+import { makeChunk, readChunk } from './vectors.js';
+
+export interface WorkOptions {
+  readonly signal: AbortSignal;
+  readonly onProgress?: ((fraction: number) => void) | undefined;
+}
+
+/** Turns DuckDB's full message into a better error, or returns undefined when it has none to offer. */
+export type FailureExplainer = (message: string) => KoloError | undefined | Promise<KoloError | undefined>;
+
+const WATCH_INTERVAL_MS = 100;
+
+function describeFailure(error: unknown): KoloError {
+  const [firstLine = ''] = messageOf(error).split('\n');
+  const [, kind, reason = firstLine] = /^([A-Za-z ]+) Error: (.*)$/.exec(firstLine) ?? [];
+  if (kind === 'IO') return new KoloError('io', reason, { cause: error });
+  const hint = kind === 'Out of Memory' ? 'select fewer columns or rows, or free some memory' : undefined;
+  return new KoloError('query-failed', `the query failed: ${reason}`, { hint, cause: error });
+}
+
+/** One piece of work on DuckDB. Its temporary tables and callbacks end with it. */
+export class Connection {
+  readonly #raw: DuckDBConnection;
+  readonly #callbacks: Callbacks;
+  readonly #options: WorkOptions;
+  readonly #handles: number[] = [];
+  readonly #explainers: FailureExplainer[] = [];
+  #callbackFailure: unknown;
+  #pending: Promise<unknown> = Promise.resolve();
+  #tableCount = 0;
+  #closed = false;
+
+  constructor(
+    raw: DuckDBConnection,
+    callbacks: Callbacks,
+    options: WorkOptions,
+    private readonly onClose: () => void,
+  ) {
+    this.#raw = raw;
+    this.#callbacks = callbacks;
+    this.#options = options;
+  }
+
+  get signal(): AbortSignal {
+    return this.#options.signal;
+  }
+
+  /** Runs a statement and returns its few rows as the driver gives them. */
+  query(sql: string): Promise<DuckDBValue[][]> {
+    return this.#watch(async () => (await this.#raw.runAndReadAll(sql)).getRows());
+  }
+
+  /** Streams a query whose first columns have exactly the given types. */
+  async *stream(sql: string, types: readonly DataType[]): AsyncGenerator<Batch> {
+    const result = await this.#watch(() => this.#raw.stream(sql));
+    for (;;) {
+      const chunk = await this.#watch(() => result.fetchChunk());
+      if (!chunk || chunk.rowCount === 0) break;
+      yield readChunk(chunk, types);
+    }
+    // The driver ends a failed stream as if it were complete, and keeps the reason to itself. Only the result's
+    // type tells, and running the query again without streaming brings the reason out.
+    if (result.returnType !== ResultReturnType.INVALID) return;
+    if (this.#callbackFailure) throw this.#callbackFailure;
+    await this.query(`SELECT max(hash(failed)) FROM (${sql}) AS failed`);
+    throw new KoloError('query-failed', 'the query stopped before its last row', { hint: 'run it again' });
+  }
+
+  /** Copies rows into a temporary table with the columns c0, c1, …, and returns its name. */
+  async importRows(batches: AsyncIterable<Batch> | Iterable<Batch>, types: readonly DataType[]): Promise<string> {
+    const name = `imported_${this.#tableCount++}`;
+    const stored = types.length > 0 ? types : [BOOLEAN];
+    await this.query(`CREATE TEMP TABLE ${name} (${stored.map((type, index) => `c${index} ${typeSql(type)}`)})`);
+    const appender = await this.#watch(() => this.#raw.createAppender(name, 'main', 'temp'));
+    try {
+      for await (const batch of batches) {
+        this.#checkOpen();
+        for (const rows of inBatches(batch)) appender.appendDataChunk(makeChunk(rows, stored));
+      }
+    } finally {
+      appender.closeSync();
+    }
+    return name;
+  }
+
+  /** SQL that calls a JavaScript function on `args`, at about a microsecond a row. What it throws fails the query. */
+  callbackSql(callback: Callback, args: readonly string[]): string {
+    const body: Callback['body'] = (row) => {
+      try {
+        return callback.body(row);
+      } catch (error) {
+        this.#callbackFailure ??= error;
+        throw error;
+      }
+    };
+    const { name, handle } = this.#callbacks.add(this.#raw, { ...callback, body });
+    this.#handles.push(handle);
+    const typed = callback.parameters.map((type, index) => plainCast(args[index] ?? 'NULL', type));
+    return `${name}(${[handle, ...typed].join(', ')})`;
+  }
+
+  explainFailures(explainer: FailureExplainer): void {
+    this.#explainers.push(explainer);
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#raw.interrupt();
+    await this.#pending;
+    // A new statement waits for the threads of an unfinished stream. Closing would wait for them on this thread,
+    // while they may be waiting for a callback to run on it.
+    if (this.#handles.length > 0) await this.#raw.run('SELECT 1').catch(() => undefined);
+    this.#raw.closeSync();
+    for (const handle of this.#handles) this.#callbacks.remove(handle);
+    this.onClose();
+  }
+
+  #checkOpen(): void {
+    throwIfCancelled(this.signal);
+    if (this.#closed) throw new KoloError('cancelled', 'cancelled');
+  }
+
+  async #watch<T>(start: () => Promise<T>): Promise<T> {
+    this.#checkOpen();
+    // Polled, because an interrupt that arrives just before DuckDB starts the statement is forgotten.
+    const timer = setInterval(() => {
+      if (this.signal.aborted || this.#closed) return this.#raw.interrupt();
+      const { percentage } = this.#raw.progress;
+      if (percentage > 0) this.#options.onProgress?.(percentage / 100);
+    }, WATCH_INTERVAL_MS);
+    const work = start().finally(() => clearInterval(timer));
+    this.#pending = work.catch(() => undefined);
+    try {
+      return await work;
+    } catch (error) {
+      this.#checkOpen();
+      if (this.#callbackFailure) throw this.#callbackFailure;
+      for (const explain of this.#explainers.splice(0)) {
+        const explained = await explain(messageOf(error));
+        if (explained) throw explained;
+      }
+      throw describeFailure(error);
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { Callbacks } from './callbacks.js';
+import { Connection, type WorkOptions } from './connection.js';
+
+const CONNECTION_SETTINGS = [
+  "SET TimeZone = 'UTC'",
+  "SET Calendar = 'gregorian'",
+  // Kolo's own limits on nesting come first.
+  'SET max_expression_depth = 100000',
+  'SET enable_progress_bar = true',
+  'SET enable_progress_bar_print = false',
+].join('; ');
+
+/** A session's in-memory DuckDB, which spills into the session's temporary folder. */
+export class Database {
+  readonly #callbacks = new Callbacks();
+  readonly #connections = new Set<Connection>();
+
+  private constructor(private readonly instance: DuckDBInstance) {}
+
+  static async open(temporaryDirectory: string): Promise<Database> {
+    const instance = await DuckDBInstance.create(':memory:', {
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      temp_directory: join(temporaryDirectory, 'spill'),
+    });
+    return new Database(instance);
+  }
+
+  /** The caller closes the connection. */
+  async connect(options: WorkOptions): Promise<Connection> {
+    const raw = await this.instance.connect();
+    await raw.run(CONNECTION_SETTINGS);
+    const connection: Connection = new Connection(raw, this.#callbacks, options, () =>
+      this.#connections.delete(connection),
+    );
+    this.#connections.add(connection);
+    return connection;
+  }
+
+  async use<T>(options: WorkOptions, work: (connection: Connection) => Promise<T>): Promise<T> {
+    const connection = await this.connect(options);
+    try {
+      return await work(connection);
+    } finally {
+      await connection.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#connections].map((connection) => connection.close()));
+    this.instance.closeSync();
+  }
+}

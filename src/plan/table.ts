@@ -1,0 +1,30 @@
+import type { Schema } from '../data/types.js';
+import type { Batch, Value } from '../data/values.js';
+import type { FileScan } from './files.js';
+
+/** A condition on one column, with values of that column's type. A null cell passes only `is null`. */
+export type PushedFilter =
+  | { readonly column: string; readonly operator: '=' | '<' | '<=' | '>' | '>='; readonly value: Value }
+  | { readonly column: string; readonly operator: 'in'; readonly values: readonly Value[] }
+  | { readonly column: string; readonly operator: 'is null' | 'is not null' };
+
+export interface ReadRequest {
+  /** The columns to read, in the table's order: each row holds one cell for each. Empty when rows are only counted. */
+  readonly columns: Schema;
+  /** A hint: rows that fail one of these may be left out. The engine filters again. */
+  readonly filters: readonly PushedFilter[];
+  /** A hint: no more rows than this are needed. Never given together with filters. */
+  readonly limit: number | undefined;
+  readonly signal: AbortSignal;
+}
+
+/** What a source's `load` returns: columns now, rows on demand. */
+export interface Table {
+  readonly columns: Schema;
+  /** The exact or estimated row count. Only a table known to be small is processed in memory. */
+  readonly rowCount?: number | undefined;
+  /** Yields the rows from the start, each time it is called. */
+  read(request: ReadRequest): AsyncIterable<Batch> | Iterable<Batch>;
+  /** The same rows as files that DuckDB can scan itself. Asked anew for each query. */
+  files?(): FileScan | Promise<FileScan>;
+}

@@ -1,0 +1,47 @@
+// The public plugin API. Built-in sources import nothing else from the project.
+
+export { parseSchema, parseType } from '../../grammar/parse-sql.js';
+export { compareStrings } from '../data/compare.js';
+export { formatIsoTimestamp } from '../data/datetime-text.js';
+export { fromJs, type JsRow, type JsValue, toJs } from '../data/js-values.js';
+export { type JsonStyle, jsonRowWriter, toJson } from '../data/json-text.js';
+export { fromText, toText } from '../data/text.js';
+export {
+  type ArrayType,
+  arrayType,
+  BIGINT,
+  BINARY,
+  BOOLEAN,
+  DATE,
+  type DataType,
+  type DecimalType,
+  DOUBLE,
+  decimalType,
+  type Field,
+  FLOAT,
+  INT,
+  isNested,
+  type MapType,
+  mapType,
+  type Schema,
+  SMALLINT,
+  STRING,
+  type StructType,
+  sameName,
+  sameType,
+  structType,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+  VOID,
+} from '../data/types.js';
+export { BATCH_ROWS, type Batch, type MapEntry, type Row, type Value } from '../data/values.js';
+export { type ErrorCode, fail, KoloError, messageOf, throwIfCancelled } from '../errors/kolo-error.js';
+export { didYouMean } from '../errors/suggest.js';
+export type * from '../plan/file-engine.js';
+export type * from '../plan/file-write.js';
+export type * from '../plan/files.js';
+export type * from '../plan/table.js';
+export type * from './params.js';
+export * from './source.js';
+export * from './tables.js';

@@ -1,0 +1,63 @@
+// The types of the embedding API.
+
+import type { Location } from '../errors/span.js';
+import type { Params } from '../plugin/params.js';
+import type { Plugin, Progress, Rows } from '../plugin/source.js';
+
+export const ENGINE_CHOICES = ['auto', 'alasql', 'duckdb'] as const;
+export type EngineChoice = (typeof ENGINE_CHOICES)[number];
+
+export type SessionEvent =
+  /** A statement starts; `summary` is a few words such as `save sales`. */
+  | { readonly kind: 'statement'; readonly summary: string; readonly location: Location }
+  | ({ readonly kind: 'progress' } & Progress)
+  | { readonly kind: 'info'; readonly message: string }
+  | { readonly kind: 'warning'; readonly message: string; readonly hint?: string; readonly location?: Location };
+
+export interface SessionOptions {
+  /** Default: `auto`, which picks an engine for each query. */
+  readonly engine?: EngineChoice | undefined;
+  /** A folder that every file path lies under. Without it, relative paths start at the working directory. */
+  readonly home?: string | undefined;
+  /** Script variables, as `set` makes them. */
+  readonly variables?: Readonly<Record<string, string>> | undefined;
+  readonly plugins?: readonly Plugin[] | undefined;
+  /** Receives warnings, counts and progress. A session itself prints nothing. */
+  readonly onEvent?: ((event: SessionEvent) => void) | undefined;
+}
+
+export interface RunOptions {
+  /** Values for `:name` in queries: null, boolean, number, bigint, string, Date, Uint8Array or an array of them. */
+  readonly params?: Readonly<Record<string, unknown>> | undefined;
+  /** Cancels the script, and the reading of its result. */
+  readonly signal?: AbortSignal | undefined;
+  /** The name that errors give the script. Default: `<script>`. */
+  readonly file?: string | undefined;
+}
+
+/** The last statement's table. Its query runs each time the rows are read. */
+export interface Result extends Rows {
+  /** `table` after a `load` or `select`, `job` (one row) after a `save`, and `none` (no columns) otherwise. */
+  readonly kind: 'table' | 'job' | 'none';
+}
+
+/** A registered source, as it declares itself. */
+export interface SourceDescription {
+  readonly shortFormat: string;
+  readonly fullFormat: string;
+  readonly aliasFormat: string;
+  readonly dbSplitter: string;
+  readonly description: string;
+  readonly canLoad: boolean;
+  readonly canSave: boolean;
+  readonly params: Params;
+}
+
+export interface Session {
+  /** Runs a script. Its tables, variables and connections stay for later calls. Fails with a `KoloError`. */
+  run(script: string, options?: RunOptions): Promise<Result>;
+  /** Every registered source, sorted by name. */
+  sources(): SourceDescription[];
+  /** Stops running work and releases engines and temporary files. */
+  close(): Promise<void>;
+}
