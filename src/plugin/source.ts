@@ -59,7 +59,8 @@ export interface SourceContext {
   onClose(cleanUp: () => void | Promise<void>): void;
   /** The session's one value for `key`, made on first use. */
   shared<T>(key: symbol, create: () => T): T;
-  readonly fileEngine: FileEngine;
+  /** Loads the large-data engine, on first use. */
+  fileEngine(): Promise<FileEngine>;
 }
 
 /** Rows that are computed on demand. Iterating yields batches of objects, so a table need not fit in memory. */
