@@ -1,0 +1,8 @@
+import type { Params } from '../../plugin/index.js';
+
+/** The JSON options that `load` and `save` share. */
+export const jsonSharedParams = {
+  encoding: { type: 'string', default: 'UTF-8', aliases: ['charset'], description: 'The character encoding.' },
+  dateFormat: { type: 'string', description: 'The pattern of dates, such as dd/MM/yyyy. Default: ISO 8601.' },
+  timestampFormat: { type: 'string', description: 'The pattern of timestamps. Default: ISO 8601.' },
+} as const satisfies Params;
