@@ -1,0 +1,3 @@
+import { ensureBuilt, orExit } from './ensure.mjs';
+
+await orExit(ensureBuilt({ full: true }));

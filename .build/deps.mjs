@@ -1,0 +1,4 @@
+import { orExit } from './ensure.mjs';
+import { ensureInstalled } from './install.mjs';
+
+await orExit(ensureInstalled());
