@@ -1,0 +1,40 @@
+import type { Session, SessionOptions } from '../runtime/api.js';
+import type { Arguments, Flag } from './arguments.js';
+import type { Output } from './output.js';
+import type { Reporter } from './reporter.js';
+
+export const EXIT = { done: 0, failed: 1, usage: 2 } as const;
+
+/** What the launcher lends to the bundle. */
+export interface Host {
+  /** The real `import()`, which cached code cannot call by itself. */
+  importModule(specifier: string): Promise<Record<string, unknown>>;
+}
+
+export interface CommandContext {
+  readonly output: Output;
+  readonly reporter: Reporter;
+  /** Aborted by Ctrl-C and SIGTERM. */
+  readonly signal: AbortSignal;
+  /** Opens a session with the plugins that the modules export. It is closed however the command ends. */
+  openSession(pluginModules: readonly string[], options?: SessionOptions): Promise<Session>;
+}
+
+export interface Command {
+  readonly name: string;
+  /** What follows the name in the usage line. */
+  readonly operands: string;
+  readonly summary: string;
+  readonly flags: readonly Flag[];
+  /** The last paragraph of its help. */
+  readonly notes?: string;
+  /** Returns the exit code. */
+  run(args: Arguments, context: CommandContext): Promise<number>;
+}
+
+export const PLUGIN_FLAG: Flag = {
+  name: 'plugin',
+  value: 'MODULE',
+  repeats: true,
+  description: 'Load a plugin from a file or an installed package',
+};

@@ -1,0 +1,54 @@
+// Loads the bundled command together with the code that V8 compiled for it at build time.
+
+import type * as command from './main.js';
+
+// Importing one of Node's modules would also load everything that it exports lazily.
+const { readFileSync } = process.getBuiltinModule('node:fs');
+const { createRequire } = process.getBuiltinModule('node:module');
+const { join } = process.getBuiltinModule('node:path');
+const { Script } = process.getBuiltinModule('node:vm');
+const { crc32 } = process.getBuiltinModule('node:zlib');
+
+export interface LoadedCommand {
+  readonly main: typeof command.main;
+  readonly cacheFile: string;
+  /** The contents for `cacheFile`: all the code that has been compiled so far. */
+  makeCache(): Buffer;
+}
+
+const CHECKSUM_BYTES = 4;
+
+/** V8 turns down the cache of another version, but it would run a damaged one, or that of an equally long source. */
+const checksum = (source: Buffer, code: Buffer): number => crc32(code, crc32(source));
+
+function readCache(file: string, source: Buffer): Buffer | undefined {
+  try {
+    const cache = readFileSync(file);
+    const code = cache.subarray(CHECKSUM_BYTES);
+    return cache.readUInt32LE() === checksum(source, code) ? code : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function loadCommand(folder: string, { useCache }: { useCache: boolean }): LoadedCommand {
+  const filename = join(folder, 'command.cjs');
+  const cacheFile = join(folder, 'command.cache');
+  const source = readFileSync(filename);
+  const script = new Script(`(function (module, exports, require) {${source}\n})`, {
+    filename,
+    cachedData: useCache ? readCache(cacheFile, source) : undefined,
+  });
+  const module = { exports: {} };
+  script.runInThisContext()(module, module.exports, createRequire(filename));
+  return {
+    main: (module.exports as typeof command).main,
+    cacheFile,
+    makeCache(): Buffer {
+      const code = script.createCachedData();
+      const header = Buffer.alloc(CHECKSUM_BYTES);
+      header.writeUInt32LE(checksum(source, code));
+      return Buffer.concat([header, code]);
+    },
+  };
+}
