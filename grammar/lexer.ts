@@ -1,0 +1,55 @@
+import { type IToken, Lexer, type TokenType, tokenMatcher } from 'chevrotain';
+import { fail } from '../src/errors/kolo-error.js';
+import type { Span } from '../src/errors/span.js';
+import { LEXER_MODES, OpenScript, OpenSql, Script, Semicolon, Sql, SqlText, Unclosed, Word } from './tokens.js';
+
+/** Maps a range of the text being parsed to the place where the user wrote it. */
+export type SpanMap = (start: number, end: number) => Span;
+
+export const endOffset = (token: IToken): number => token.startOffset + token.image.length;
+
+const lexer = new Lexer(
+  { modes: LEXER_MODES, defaultMode: 'start' },
+  // Safe mode skips building first-character tables, which takes longer than lexing a usual script.
+  { positionTracking: 'onlyOffset', skipValidations: true, safeMode: true },
+);
+
+const SCRIPT_WORDS = new Map<string, TokenType>(Object.entries(Script));
+const SQL_WORDS = new Map<string, TokenType>(Object.entries(Sql));
+
+function retype(token: IToken, type: TokenType | undefined): void {
+  if (type?.tokenTypeIdx === undefined) return;
+  token.tokenType = type;
+  token.tokenTypeIdx = type.tokenTypeIdx;
+}
+
+function lex(text: string, mode: keyof typeof LEXER_MODES, spanOf: SpanMap): IToken[] {
+  const { tokens } = lexer.tokenize(text, mode);
+  const unclosed = tokens.find((token) => tokenMatcher(token, Unclosed));
+  if (!unclosed) return tokens;
+  const isComment = unclosed.image === '/*';
+  return fail('syntax', `this ${isComment ? 'comment' : 'text'} is never closed`, {
+    span: spanOf(unclosed.startOffset, endOffset(unclosed)),
+    hint: isComment ? 'end it with */' : `end it with ${unclosed.image}`,
+  });
+}
+
+export function lexScript(text: string, spanOf: SpanMap): IToken[] {
+  let inSql = false;
+  return lex(text, 'start', spanOf).filter((token) => {
+    if (token.tokenType === OpenSql || token.tokenType === OpenScript) {
+      inSql = token.tokenType === OpenSql;
+      return false;
+    }
+    if (tokenMatcher(token, Semicolon)) return true;
+    if (inSql) retype(token, SqlText);
+    else if (token.tokenType === Word) retype(token, SCRIPT_WORDS.get(token.image.toUpperCase()));
+    return true;
+  });
+}
+
+export function lexSql(text: string, spanOf: SpanMap): IToken[] {
+  const tokens = lex(text, 'sql', spanOf);
+  for (const token of tokens) if (token.tokenType === Word) retype(token, SQL_WORDS.get(token.image.toUpperCase()));
+  return tokens;
+}

@@ -1,0 +1,151 @@
+// Turns the text of a literal into its value and type, by Spark's rules.
+
+import { digitCount, parseDecimal, pow10, rescale } from '../src/data/decimal.js';
+import { intervalValue, parseInterval, UNIT_SIZE } from '../src/data/interval.js';
+import { fromText, integralValue } from '../src/data/text.js';
+import {
+  BIGINT,
+  BINARY,
+  DATE,
+  type DataType,
+  DOUBLE,
+  decimalType,
+  FLOAT,
+  INT,
+  INTERVAL_UNITS,
+  type IntervalUnit,
+  intervalType,
+  isIntegral,
+  MAX_PRECISION,
+  SMALLINT,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+  TINYINT,
+} from '../src/data/types.js';
+import type { Value } from '../src/data/values.js';
+import { fail } from '../src/errors/kolo-error.js';
+
+export interface Constant {
+  readonly value: Value;
+  readonly type: DataType;
+}
+
+const SUFFIX_TYPES = new Map([
+  ['y', TINYINT],
+  ['s', SMALLINT],
+  ['l', BIGINT],
+  ['f', FLOAT],
+  ['d', DOUBLE],
+]);
+
+function decimalLiteral(digits: string): Constant {
+  const number = parseDecimal(digits) ?? { unscaled: 0n, scale: 0 };
+  const scale = Math.max(0, number.scale);
+  const value = rescale(number.unscaled, number.scale, scale);
+  const precision = Math.max(digitCount(value), scale);
+  if (precision > MAX_PRECISION) {
+    fail('invalid-value', `this number has more than ${MAX_PRECISION} digits`, {
+      hint: 'end it with d to make it a double',
+    });
+  }
+  return { value, type: decimalType(precision, scale) };
+}
+
+export function numberLiteral(image: string): Constant {
+  const [, digits = '', suffix = ''] = /^(.*?)(bd|[dflsy])?$/.exec(image.toLowerCase()) ?? [];
+  const isWhole = /^-?\d+$/.test(digits);
+  const type = SUFFIX_TYPES.get(suffix) ?? (suffix === '' && digits.includes('e') ? DOUBLE : undefined);
+  if (type) {
+    const value = isWhole || !isIntegral(type) ? fromText(digits, type) : null;
+    const overflows = value === null || Math.abs(Number(value)) === Number.POSITIVE_INFINITY;
+    return overflows ? fail('invalid-value', `${image} is not a valid ${type}`) : { value, type };
+  }
+  if (!isWhole || suffix === 'bd') return decimalLiteral(digits);
+  const [int, bigint] = [integralValue(BigInt(digits), 'int'), integralValue(BigInt(digits), 'bigint')];
+  if (int !== null) return { value: int, type: INT };
+  return bigint === null ? decimalLiteral(digits) : { value: bigint, type: BIGINT };
+}
+
+// `\%` and `\_` keep their backslash, for the sake of `like`.
+const ESCAPES = new Map(
+  Object.entries({ 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a', '%': '\\%', _: '\\_' }),
+);
+
+export function unescapeText(image: string): string {
+  if (/^r/i.test(image)) return image.slice(2, -1);
+  const sequences = /\\(?:u([\da-fA-F]{4})|U(000[\da-fA-F]{5}|0010[\da-fA-F]{4})|([01][0-7]{2})|([\s\S]))/g;
+  return image.slice(1, -1).replace(sequences, (_, short?: string, long?: string, octal?: string, other = '') => {
+    const hex = short ?? long;
+    if (hex) return String.fromCodePoint(Number.parseInt(hex, 16));
+    return octal ? String.fromCharCode(Number.parseInt(octal, 8)) : (ESCAPES.get(other) ?? other);
+  });
+}
+
+const LITERAL_TYPES = new Map([
+  ['date', DATE],
+  ['timestamp', TIMESTAMP],
+  ['timestamp_ltz', TIMESTAMP],
+  ['timestamp_ntz', TIMESTAMP_NTZ],
+  ['x', BINARY],
+]);
+
+/** `date'2024-02-29'`, `x'00ff'` and the like. */
+export function typedLiteral(prefix: string, text: string): Constant {
+  const type = LITERAL_TYPES.get(prefix.toLowerCase());
+  if (!type) {
+    fail('syntax', `did not expect a quoted text after ${prefix}`, { hint: 'is a comma or an operator missing?' });
+  }
+  const hex = /^[\da-f]*$/i.test(text) ? Buffer.from(text.length % 2 ? `0${text}` : text, 'hex') : null;
+  const value = type === BINARY ? hex : fromText(text, type);
+  return value === null ? fail('invalid-value', `'${text}' is not a valid ${type}`) : { value, type };
+}
+
+const EXTRA_UNITS = new Map<string, readonly [IntervalUnit, bigint]>([
+  ['week', ['day', 7n * UNIT_SIZE.day]],
+  ['millisecond', ['second', 1000n]],
+  ['microsecond', ['second', 1n]],
+]);
+
+function findUnit(word: string): readonly [IntervalUnit, bigint] | undefined {
+  const singular = word.toLowerCase().replace(/s$/, '');
+  const unit = INTERVAL_UNITS.find((known) => known === singular);
+  return unit ? [unit, UNIT_SIZE[unit]] : EXTRA_UNITS.get(singular);
+}
+
+export const isIntervalUnit = (word: string): boolean => findUnit(word) !== undefined;
+export const intervalUnit = (word: string): IntervalUnit =>
+  findUnit(word)?.[0] ??
+  fail('syntax', `${word} is not a unit of time`, { hint: `the units are ${INTERVAL_UNITS.join(', ')}` });
+
+/** `interval '1 02:03' day to minute`. */
+export function intervalRangeLiteral(text: string, from: string, to: string): Constant {
+  const type = intervalType(intervalUnit(from), intervalUnit(to));
+  const value = parseInterval(text.trim(), type);
+  return value === null ? fail('invalid-value', `'${text}' is not a valid ${type}`) : { value, type };
+}
+
+/** `interval 1 day 2 hours`, given as amounts and units in turn. */
+export function intervalLiteral(words: readonly string[]): Constant {
+  const units: IntervalUnit[] = [];
+  let total = 0n;
+  for (let index = 0; index < Math.max(1, words.length); index += 2) {
+    const [amount, word] = [parseDecimal(words[index]?.trim() ?? ''), words[index + 1] ?? ''];
+    const [unit, size] = findUnit(word) ?? [];
+    if (!amount || !unit || !size || amount.scale < 0 || (amount.scale > 0 && size !== UNIT_SIZE.second)) {
+      fail('invalid-value', 'this is not a valid interval', {
+        hint: 'write whole numbers and units: interval 1 day 2 hours',
+      });
+    }
+    total += (amount.unscaled * size) / pow10(amount.scale);
+    units.push(unit);
+  }
+  const [from = 'day', ...rest] = INTERVAL_UNITS.filter((unit) => units.includes(unit));
+  const to = rest.at(-1) ?? from;
+  if (intervalType(from).kind !== intervalType(to).kind) {
+    fail('not-supported', 'an interval that mixes months with days or time is not supported', {
+      hint: 'add two intervals: d + interval 1 month + interval 2 days',
+    });
+  }
+  const type = intervalType(from, to);
+  return { value: intervalValue(total, type) ?? fail('invalid-value', 'this interval is too long'), type };
+}

@@ -1,0 +1,211 @@
+import { type IToken, tokenMatcher } from 'chevrotain';
+import { fail } from '../src/errors/kolo-error.js';
+import type { SourceText } from '../src/errors/span.js';
+import { didYouMean } from '../src/errors/suggest.js';
+import { BaseParser, unquoteName } from './base-parser.js';
+import { lexScript, type SpanMap } from './lexer.js';
+import type { Name } from './query-ast.js';
+import type { Address, Option, Statement, Template } from './script-ast.js';
+import { AnyName, Backquoted, Bang, Block, Dot, Equals, Minus, Quoted, Script, Semicolon, SqlText } from './tokens.js';
+
+const STATEMENTS = ['connect', 'load', 'select', 'save', 'set', 'with', 'create'];
+const UNSUPPORTED = /^(?:run|train|predict|register|include|insert|drop|refresh)$/i;
+
+export class ScriptParser extends BaseParser {
+  constructor(validateGrammar = false) {
+    super(validateGrammar);
+    this.performSelfAnalysis();
+  }
+
+  parseScript(source: SourceText): Statement[] {
+    const spanOf: SpanMap = (start, end) => ({ source, start, end });
+    return this.parse(lexScript(source.text, spanOf), spanOf, () => this.script());
+  }
+
+  protected hintFor(index: number): string | undefined {
+    const [before, token, after] = [this.tokens[index - 1], this.tokens[index], this.tokens[index + 1]];
+    const word = token?.image.toLowerCase() ?? '';
+    if (!before || tokenMatcher(before, Semicolon)) return didYouMean(word, STATEMENTS, 'statements');
+    if (STATEMENTS.includes(word)) return 'end the statement before this one with ;';
+    if (before.tokenType === Equals) return 'put the value in quotes, as in header="true"';
+    if (before.tokenType === Dot || this.tokens[index - 2]?.tokenType === Dot) {
+      if (before.tokenType !== Backquoted) return 'write the path in backquotes, as in csv.`data.csv`';
+    }
+    if (after?.tokenType === Equals) return 'options start with where and are joined by and';
+    return didYouMean(word, ['as', 'where', 'options', 'partitionBy']) ?? this.#usage(index);
+  }
+
+  #usage(index: number): string | undefined {
+    const start = this.tokens.findLastIndex((token, at) => at < index && tokenMatcher(token, Semicolon)) + 1;
+    const forms = new Map([
+      [Script.CONNECT, 'connect FORMAT where key="value" as ALIAS;'],
+      [Script.LOAD, 'load FORMAT.`PATH` where key="value" as TABLE;'],
+      [Script.SAVE, 'save [overwrite|append|ignore] TABLE as FORMAT.`PATH` where key="value";'],
+      [Script.SET, 'set NAME="value";'],
+    ]);
+    const form = forms.get(this.tokens[start]?.tokenType ?? Semicolon);
+    return form && `the form is: ${form}`;
+  }
+
+  #template(token: IToken): Template {
+    const quoted = token.tokenType === Backquoted || tokenMatcher(token, Quoted);
+    const trim = token.tokenType === Block ? 3 : Number(quoted);
+    const text = token.tokenType === Backquoted ? unquoteName(token) : token.image.slice(trim, -trim || undefined);
+    return { text, span: this.spanOf(token, trim) };
+  }
+
+  #refuseUnsupported(): void {
+    const token = this.LA(1);
+    if (token.tokenType !== Bang && !UNSUPPORTED.test(token.image)) return;
+    const what = token.tokenType === Bang ? '!commands' : `${token.image.toLowerCase()} statements`;
+    fail('not-supported', `${what} are not supported`, {
+      span: this.spanOf(token),
+      hint: `the statements are ${STATEMENTS.join(', ')}`,
+    });
+  }
+
+  private readonly script = this.RULE('script', (): Statement[] => {
+    const statements = this.list(
+      0,
+      (index) => {
+        this.ACTION(() => this.#refuseUnsupported());
+        return this.option(index, () => this.subrule(index, this.statement));
+      },
+      Semicolon,
+    );
+    return statements.filter((statement) => statement !== undefined);
+  });
+
+  private readonly statement = this.RULE(
+    'statement',
+    (): Statement =>
+      this.OR([
+        { ALT: () => this.SUBRULE(this.connect) },
+        { ALT: () => this.SUBRULE(this.load) },
+        { ALT: () => this.SUBRULE(this.save) },
+        { ALT: () => this.SUBRULE(this.set) },
+        { ALT: () => this.SUBRULE(this.sql) },
+      ]),
+  );
+
+  private readonly connect = this.RULE('connect', (): Statement => {
+    const first = this.CONSUME(Script.CONNECT);
+    const format = this.SUBRULE(this.dottedName);
+    const options = this.SUBRULE(this.options);
+    this.CONSUME(Script.AS);
+    const alias = this.SUBRULE(this.tableName);
+    return { kind: 'connect', format, options, alias, span: this.spanFrom(first) };
+  });
+
+  private readonly load = this.RULE('load', (): Statement => {
+    const first = this.CONSUME(Script.LOAD);
+    const address = this.SUBRULE(this.address);
+    this.CONSUME(Script.AS);
+    const table = this.SUBRULE(this.tableName);
+    return { kind: 'load', address, table, span: this.spanFrom(first) };
+  });
+
+  private readonly save = this.RULE('save', (): Statement => {
+    const first = this.CONSUME(Script.SAVE);
+    const mode = this.OPTION({
+      GATE: () => !this.at(2, Script.AS),
+      DEF: () => this.oneOf(0, Script.OVERWRITE, Script.APPEND, Script.IGNORE, Script.ERRORIFEXISTS),
+    });
+    const table = this.SUBRULE(this.tableName);
+    this.CONSUME(Script.AS);
+    const address = this.SUBRULE(this.address);
+    const partitionBy = this.OPTION1(() => {
+      this.CONSUME(Script.PARTITIONBY);
+      return this.list(1, (index) => this.subrule(index, this.tableName));
+    });
+    return { kind: 'save', mode, table, address, partitionBy: partitionBy ?? [], span: this.spanFrom(first) };
+  });
+
+  private readonly set = this.RULE('set', (): Statement => {
+    const first = this.CONSUME(Script.SET);
+    const name = this.SUBRULE(this.dottedName);
+    this.CONSUME(Equals);
+    const value: Template = this.OR({
+      DEF: [
+        { ALT: () => this.#template(this.CONSUME(Quoted)) },
+        { ALT: () => this.#template(this.CONSUME(Backquoted)) },
+        {
+          IGNORE_AMBIGUITIES: true,
+          ALT: () => {
+            const sign = this.accept(0, Minus) ? '-' : '';
+            const word = this.SUBRULE1(this.dottedName);
+            return { text: sign + word.text, span: word.span };
+          },
+        },
+      ],
+      ERR_MSG: 'a value',
+    });
+    const options = this.SUBRULE(this.options);
+    return { kind: 'set', name, value, options, span: this.spanFrom(first) };
+  });
+
+  private readonly sql = this.RULE('sql', (): Statement => {
+    const first = this.LA(1);
+    this.AT_LEAST_ONE(() => this.CONSUME(SqlText));
+    return { kind: 'sql', span: this.spanFrom(first) };
+  });
+
+  private readonly address = this.RULE('address', (): Address => {
+    const first = this.LA(1);
+    const parts = [this.name(0, AnyName).text];
+    this.MANY({
+      GATE: () => this.at(3, Dot) && !this.at(2, Backquoted),
+      DEF: () => {
+        this.CONSUME(Dot);
+        parts.push(this.name(1, AnyName).text);
+      },
+    });
+    const format = { text: parts.join('.'), span: this.spanFrom(first) };
+    this.CONSUME1(Dot);
+    const path: Template = this.OR({
+      DEF: [
+        { ALT: () => this.#template(this.CONSUME(Backquoted)) },
+        { ALT: () => this.#template(this.CONSUME(Quoted)) },
+      ],
+      ERR_MSG: 'a `path`',
+    });
+    return { format, path, options: this.SUBRULE(this.options) };
+  });
+
+  private readonly options = this.RULE('options', (): Option[] => {
+    const options: Option[] = [];
+    this.OPTION(() => {
+      this.oneOf(0, Script.WHERE, Script.OPTIONS);
+      this.OPTION1({
+        GATE: () => !this.at(1, Script.AND, Script.AS, Script.PARTITIONBY),
+        DEF: () => options.push(this.SUBRULE(this.pair)),
+      });
+      this.MANY(() => {
+        this.CONSUME(Script.AND);
+        options.push(this.SUBRULE1(this.pair));
+      });
+    });
+    return options;
+  });
+
+  private readonly pair = this.RULE('pair', (): Option => {
+    const key = this.SUBRULE(this.dottedName);
+    this.CONSUME(Equals);
+    return { key, value: this.#template(this.CONSUME(Quoted)) };
+  });
+
+  private readonly dottedName = this.RULE('dottedName', (): Name => {
+    const first = this.LA(1);
+    const parts = this.list(0, (index) => this.name(index, AnyName).text, Dot);
+    return { text: parts.join('.'), span: this.spanFrom(first) };
+  });
+
+  private readonly tableName = this.RULE('tableName', (): Template => this.#template(this.CONSUME(AnyName)));
+}
+
+let parser: ScriptParser | undefined;
+
+export function parseScript(source: SourceText): Statement[] {
+  parser ??= new ScriptParser();
+  return parser.parseScript(source);
+}

@@ -1,0 +1,197 @@
+import type { DataType } from '../src/data/types.js';
+import type { Value } from '../src/data/values.js';
+import type { Span } from '../src/errors/span.js';
+
+export interface Name {
+  readonly text: string;
+  readonly span: Span;
+}
+
+interface Node<Kind extends string> {
+  readonly kind: Kind;
+  readonly span: Span;
+}
+
+export interface Literal extends Node<'literal'> {
+  readonly value: Value;
+  readonly type: DataType;
+}
+export interface Parameter extends Node<'parameter'> {
+  readonly name: string;
+}
+/** `a`, `t.a` or `a.field`: only the analyzer can tell which parts are tables, columns and fields. */
+export interface Reference extends Node<'reference'> {
+  readonly parts: readonly Name[];
+}
+export interface Star extends Node<'star'> {
+  readonly qualifier: readonly Name[];
+  readonly except: readonly Reference[];
+}
+/** A function or an operator. Operators have names such as `+`, `in` and `between`. */
+export interface Call extends Node<'call'> {
+  /** In lower case. */
+  readonly name: string;
+  readonly args: readonly Expression[];
+  /** The call is an operator, or other syntax that is not written `name(args)`. */
+  readonly isOperator?: boolean;
+  readonly distinct?: boolean;
+  readonly filter?: Expression | undefined;
+  readonly ignoreNulls?: boolean | undefined;
+  readonly over?: WindowSpec | Name | undefined;
+}
+export interface Cast extends Node<'cast'> {
+  readonly operand: Expression;
+  readonly type: DataType;
+  readonly isTry: boolean;
+}
+export interface Case extends Node<'case'> {
+  readonly branches: readonly { readonly when: Expression; readonly result: Expression }[];
+  readonly otherwise: Expression | undefined;
+}
+export interface Subquery extends Node<'subquery'> {
+  readonly test: 'scalar' | 'exists' | 'in';
+  /** What stands before `in`. */
+  readonly operands: readonly Expression[];
+  readonly query: Query;
+}
+/** `base[key]` and `base.key`. */
+export interface Extract extends Node<'extract'> {
+  readonly base: Expression;
+  readonly key: Expression;
+}
+export interface Lambda extends Node<'lambda'> {
+  readonly parameters: readonly Name[];
+  readonly body: Expression;
+}
+/** `expression as name`; a generator takes several names. */
+export interface Aliased extends Node<'aliased'> {
+  readonly expression: Expression;
+  readonly names: readonly Name[];
+}
+
+export type Expression =
+  Literal | Parameter | Reference | Star | Call | Cast | Case | Subquery | Extract | Lambda | Aliased;
+
+export interface SortItem {
+  readonly expression: Expression;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export type FrameBound =
+  | { readonly side: 'current' }
+  /** No offset means unbounded. */
+  | { readonly side: 'preceding' | 'following'; readonly offset: Expression | undefined };
+
+export interface Frame {
+  readonly unit: 'rows' | 'range';
+  readonly start: FrameBound;
+  readonly end: FrameBound;
+}
+
+export interface WindowSpec {
+  readonly partitionBy: readonly Expression[];
+  readonly orderBy: readonly SortItem[];
+  readonly frame: Frame | undefined;
+  readonly span: Span;
+}
+
+export interface TableAlias {
+  readonly name: Name;
+  readonly columns: readonly Name[] | undefined;
+}
+
+export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
+
+export interface TableName extends Node<'table'> {
+  readonly name: string;
+}
+export interface DerivedTable extends Node<'derived'> {
+  readonly query: Query;
+}
+export interface Values extends Node<'values'> {
+  readonly rows: readonly Expression[];
+}
+export interface TableFunction extends Node<'function'> {
+  readonly call: Call;
+}
+export interface AliasedRelation extends Node<'alias'> {
+  readonly input: Relation;
+  readonly alias: TableAlias;
+}
+export interface Join extends Node<'join'> {
+  readonly type: JoinType;
+  readonly left: Relation;
+  readonly right: Relation;
+  readonly isLateral: boolean;
+  readonly on: Expression | undefined;
+  readonly using: readonly Name[] | 'natural' | undefined;
+}
+export interface LateralView extends Node<'lateralView'> {
+  readonly input: Relation;
+  readonly call: Call;
+  readonly isOuter: boolean;
+  readonly alias: Name | undefined;
+  readonly columns: readonly Name[];
+}
+export interface Pivot extends Node<'pivot'> {
+  readonly input: Relation;
+  readonly aggregates: readonly Expression[];
+  readonly columns: readonly Reference[];
+  readonly values: readonly Expression[];
+}
+export interface Unpivot extends Node<'unpivot'> {
+  readonly input: Relation;
+  readonly includeNulls: boolean;
+  readonly valueColumns: readonly Name[];
+  readonly nameColumn: Name;
+  /** Each a column or a tuple of columns, perhaps aliased. */
+  readonly groups: readonly Expression[];
+}
+
+export type Relation =
+  TableName | DerivedTable | Values | TableFunction | AliasedRelation | Join | LateralView | Pivot | Unpivot;
+
+/** One entry of `group by`. A tuple inside it is one unit. */
+export type GroupItem =
+  | { readonly kind: 'plain' | 'rollup' | 'cube'; readonly units: readonly (readonly Expression[])[] }
+  | { readonly kind: 'sets'; readonly items: readonly GroupItem[] };
+
+export interface Select extends Node<'select'> {
+  readonly distinct: boolean;
+  readonly items: readonly Expression[];
+  readonly from: Relation | undefined;
+  readonly where: Expression | undefined;
+  readonly groupBy: readonly GroupItem[] | undefined;
+  readonly having: Expression | undefined;
+  readonly windows: readonly { readonly name: Name; readonly spec: WindowSpec | Name }[];
+}
+/** A chain of one operator is one node, so that a long `union all` does not nest. */
+export interface SetOperation extends Node<'setOperation'> {
+  readonly operator: 'union' | 'intersect' | 'except';
+  readonly all: boolean;
+  readonly operands: readonly QueryBody[];
+}
+export interface CommonTable {
+  readonly alias: TableAlias;
+  readonly query: Query;
+}
+export interface Query extends Node<'query'> {
+  readonly commonTables: readonly CommonTable[];
+  readonly isRecursive: boolean;
+  readonly body: QueryBody;
+  readonly orderBy: readonly SortItem[];
+  /** From `distribute by`, which only has to name real columns. */
+  readonly distributeBy: readonly Expression[];
+  readonly limit: Expression | undefined;
+  readonly offset: Expression | undefined;
+}
+export type QueryBody = Select | SetOperation | Query;
+
+/** A `select`, or a `create temporary view`. */
+export interface SqlStatement {
+  readonly query: Query;
+  /** The table that it defines, if any. */
+  readonly alias: TableAlias | undefined;
+  readonly form: 'select' | 'create' | 'createOrReplace';
+}

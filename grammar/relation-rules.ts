@@ -1,0 +1,266 @@
+import type { IToken } from 'chevrotain';
+import { fail } from '../src/errors/kolo-error.js';
+import { ExpressionRules } from './expression-rules.js';
+import type { Expression, Join, JoinType, Name, Relation, TableAlias } from './query-ast.js';
+import {
+  AnyName,
+  BareAlias,
+  CloseParen,
+  Comma,
+  Dot,
+  Identifier,
+  Minus,
+  NumberLiteral,
+  OpenParen,
+  Quoted,
+  Sql,
+} from './tokens.js';
+
+const JOIN_TYPES = new Map<string, JoinType>([
+  ['', 'inner'],
+  ['inner', 'inner'],
+  ['cross', 'inner'],
+  ['left', 'left'],
+  ['left outer', 'left'],
+  ['right', 'right'],
+  ['right outer', 'right'],
+  ['full', 'full'],
+  ['full outer', 'full'],
+  ['semi', 'semi'],
+  ['left semi', 'semi'],
+  ['anti', 'anti'],
+  ['left anti', 'anti'],
+]);
+
+/** Rules for what follows `from`. */
+export abstract class RelationRules extends ExpressionRules {
+  /** `expression [as] name`. A keyword such as `left` is an alias too when the item ends right after it. */
+  protected readonly namedExpression = this.RULE('namedExpression', (): Expression => {
+    const first = this.LA(1);
+    const expression = this.SUBRULE(this.expression);
+    const names: Name[] | undefined = this.OPTION({
+      GATE: () => this.at(1, Sql.AS) || (this.at(1, BareAlias) && !this.#atPivotFor()) || this.at(2, Comma, Sql.FROM),
+      DEF: () =>
+        this.OR([
+          { ALT: () => [this.name(0, Identifier)] },
+          { ALT: () => this.CONSUME(Sql.AS) && this.SUBRULE(this.nameOrNames) },
+        ]),
+    });
+    return names ? { kind: 'aliased', expression, names, span: this.spanFrom(first) } : expression;
+  });
+
+  #atPivotFor(): boolean {
+    return this.at(1, Sql.FOR) && this.at(2, Identifier, OpenParen);
+  }
+
+  protected readonly namedExpressions = this.RULE('namedExpressions', (): Expression[] =>
+    this.list(0, (index) => this.subrule(index, this.namedExpression)),
+  );
+
+  private readonly nameOrNames = this.RULE('nameOrNames', (): Name[] =>
+    this.OR({
+      DEF: [{ ALT: () => [this.name(0, AnyName)] }, { ALT: () => this.SUBRULE(this.nameList) }],
+      ERR_MSG: 'a name',
+    }),
+  );
+
+  protected readonly from = this.RULE('from', (): Relation => {
+    const first = this.LA(1);
+    let result = this.SUBRULE(this.joined);
+    this.MANY(() => {
+      this.CONSUME(Comma);
+      const isLateral = this.accept(1, Sql.LATERAL);
+      const right = this.SUBRULE(this.aliasedRelation);
+      const span = this.spanFrom(first);
+      const pair: Join = {
+        kind: 'join',
+        type: 'inner',
+        left: result,
+        right,
+        isLateral,
+        on: undefined,
+        using: undefined,
+        span,
+      };
+      // As in Spark, a comma binds as tightly as a join: `a, b join c` is `(a, b) join c`.
+      result = this.SUBRULE(this.extensions, { ARGS: [first, pair] });
+    });
+    return result;
+  });
+
+  private readonly joined: () => Relation = this.RULE(
+    'joined',
+    (): Relation =>
+      this.nested(() => this.SUBRULE(this.extensions, { ARGS: [this.LA(1), this.SUBRULE(this.aliasedRelation)] })),
+  );
+
+  private readonly extensions = this.RULE('extensions', (first: IToken, input: Relation): Relation => {
+    let result = input;
+    this.MANY(() => {
+      result = this.OR([
+        { ALT: () => this.SUBRULE(this.join, { ARGS: [first, result] }) },
+        { ALT: () => this.SUBRULE(this.lateralView, { ARGS: [first, result] }) },
+        { ALT: () => this.SUBRULE(this.pivot, { ARGS: [first, result] }) },
+        { ALT: () => this.SUBRULE(this.unpivot, { ARGS: [first, result] }) },
+      ]);
+    });
+    return result;
+  });
+
+  private readonly join = this.RULE('join', (first: IToken, left: Relation): Relation => {
+    const start = this.LA(1);
+    const isNatural = this.accept(0, Sql.NATURAL);
+    const words: string[] = [];
+    this.OPTION1(() => {
+      words.push(this.oneOf(0, Sql.INNER, Sql.CROSS, Sql.LEFT, Sql.RIGHT, Sql.FULL, Sql.SEMI, Sql.ANTI));
+      this.OPTION2(() => words.push(this.oneOf(1, Sql.OUTER, Sql.SEMI, Sql.ANTI)));
+    });
+    this.CONSUME(Sql.JOIN);
+    const type = this.ACTION(
+      () =>
+        JOIN_TYPES.get(words.join(' ')) ??
+        fail('syntax', `there is no ${words.join(' ')} join`, { span: this.spanFrom(start) }),
+    );
+    const isLateral = this.accept(3, Sql.LATERAL);
+    const right = this.SUBRULE(this.aliasedRelation);
+    const on = this.OPTION4({
+      GATE: () => !isNatural,
+      DEF: () => this.CONSUME(Sql.ON) && this.SUBRULE(this.expression),
+    });
+    const using = this.OPTION5({
+      GATE: () => !isNatural && !on,
+      DEF: () => this.CONSUME(Sql.USING) && this.SUBRULE(this.nameList),
+    });
+    return {
+      kind: 'join',
+      type,
+      left,
+      right,
+      isLateral,
+      on,
+      using: isNatural ? 'natural' : using,
+      span: this.spanFrom(first),
+    };
+  });
+
+  private readonly lateralView = this.RULE('lateralView', (first: IToken, input: Relation): Relation => {
+    this.CONSUME(Sql.LATERAL);
+    this.CONSUME(Sql.VIEW);
+    const isOuter = this.accept(0, Sql.OUTER);
+    const call = this.SUBRULE(this.functionCall);
+    const alias = this.OPTION1(() => this.name(0, BareAlias));
+    const columns = this.OPTION2({
+      GATE: () => this.at(1, Sql.AS, BareAlias),
+      DEF: () => {
+        this.accept(3, Sql.AS);
+        return this.list(1, (index) => this.name(index, Identifier));
+      },
+    });
+    return { kind: 'lateralView', input, call, isOuter, alias, columns: columns ?? [], span: this.spanFrom(first) };
+  });
+
+  private readonly pivot = this.RULE('pivot', (first: IToken, input: Relation): Relation => {
+    this.CONSUME(Sql.PIVOT);
+    this.CONSUME(OpenParen);
+    const aggregates = this.SUBRULE(this.namedExpressions);
+    this.CONSUME(Sql.FOR);
+    const names = this.SUBRULE(this.nameOrNames);
+    this.CONSUME(Sql.IN);
+    const values = this.parenthesized(1, () => this.SUBRULE1(this.namedExpressions));
+    this.CONSUME(CloseParen);
+    const columns = this.ACTION(() =>
+      names.map((name) => ({ kind: 'reference' as const, parts: [name], span: name.span })),
+    );
+    const pivot: Relation = { kind: 'pivot', input, aggregates, columns, values, span: this.spanFrom(first) };
+    return this.SUBRULE(this.withAlias, { ARGS: [first, pivot] });
+  });
+
+  private readonly unpivot = this.RULE('unpivot', (first: IToken, input: Relation): Relation => {
+    this.CONSUME(Sql.UNPIVOT);
+    const nulls = this.OPTION(() => {
+      const word = this.oneOf(0, Sql.INCLUDE, Sql.EXCLUDE);
+      this.CONSUME(Sql.NULLS);
+      return word;
+    });
+    this.CONSUME(OpenParen);
+    const valueColumns = this.SUBRULE(this.nameOrNames);
+    this.CONSUME(Sql.FOR);
+    const nameColumn = this.name(0, AnyName);
+    this.CONSUME(Sql.IN);
+    const groups = this.parenthesized(1, () => this.SUBRULE(this.namedExpressions));
+    this.CONSUME(CloseParen);
+    const [includeNulls, span] = [nulls === 'include', this.spanFrom(first)];
+    const unpivot: Relation = { kind: 'unpivot', input, includeNulls, valueColumns, nameColumn, groups, span };
+    return this.SUBRULE(this.withAlias, { ARGS: [first, unpivot] });
+  });
+
+  private readonly aliasedRelation = this.RULE('aliasedRelation', (): Relation => {
+    const first = this.LA(1);
+    const relation: Relation = this.OR({
+      DEF: [
+        { GATE: () => this.atValues(1), ALT: () => this.SUBRULE(this.values) },
+        {
+          GATE: () => this.at(2, OpenParen),
+          ALT: (): Relation => ({
+            kind: 'function',
+            call: this.SUBRULE(this.functionCall),
+            span: this.spanFrom(first),
+          }),
+        },
+        { ALT: () => this.SUBRULE(this.tableName) },
+        {
+          GATE: () => this.atSubquery(1),
+          ALT: (): Relation => ({ kind: 'derived', query: this.SUBRULE(this.subquery), span: this.spanFrom(first) }),
+        },
+        { ALT: () => this.parenthesized(0, () => this.SUBRULE(this.joined)) },
+      ],
+      ERR_MSG: 'a table',
+      IGNORE_AMBIGUITIES: true,
+    });
+    return this.SUBRULE(this.withAlias, { ARGS: [first, relation] });
+  });
+
+  /** `values` is also a fine name for a table. */
+  protected atValues(distance: number): boolean {
+    const beforeRow = this.at(
+      distance + 1,
+      OpenParen,
+      NumberLiteral,
+      Quoted,
+      Minus,
+      Sql.NULL,
+      Sql.TRUE,
+      Sql.FALSE,
+      Sql.INTERVAL,
+    );
+    const beforeCall = this.at(distance + 1, BareAlias) && this.at(distance + 2, OpenParen, Quoted);
+    return this.at(distance, Sql.VALUES) && (beforeRow || beforeCall);
+  }
+
+  protected readonly values = this.RULE('values', (): Relation => {
+    const first = this.CONSUME(Sql.VALUES);
+    return { kind: 'values', rows: this.SUBRULE(this.expressions), span: this.spanFrom(first) };
+  });
+
+  protected readonly tableName = this.RULE('tableName', (): Relation => {
+    const first = this.LA(1);
+    const parts = this.list(0, (index) => this.name(index, Identifier).text, Dot);
+    return { kind: 'table', name: parts.join('.'), span: this.spanFrom(first) };
+  });
+
+  protected readonly withAlias = this.RULE('withAlias', (first: IToken, input: Relation): Relation => {
+    const alias = this.OPTION({
+      GATE: () => this.at(1, Sql.AS, BareAlias),
+      DEF: () => {
+        this.accept(1, Sql.AS);
+        return this.SUBRULE(this.tableAlias);
+      },
+    });
+    return alias ? { kind: 'alias', input, alias, span: this.spanFrom(first) } : input;
+  });
+
+  protected readonly tableAlias = this.RULE('tableAlias', (): TableAlias => {
+    const name = this.name(0, Identifier);
+    return { name, columns: this.OPTION({ GATE: () => !this.atSubquery(1), DEF: () => this.SUBRULE(this.nameList) }) };
+  });
+}
