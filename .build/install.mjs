@@ -19,7 +19,7 @@ const INSTALL = [
   '--loglevel=error',
 ];
 
-const lockedPackages = (file) => JSON.parse(readIfPresent(join(root, file)) ?? '{}').packages ?? {};
+export const lockedPackages = (file) => JSON.parse(readIfPresent(join(root, file)) ?? '{}').packages ?? {};
 
 function isInstalled() {
   // npm writes this record last, so an interrupted install does not pass.
