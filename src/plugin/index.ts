@@ -1,6 +1,7 @@
 // The public plugin API. Built-in sources import nothing else from the project.
 
 export { parseSchema, parseType } from '../../grammar/parse-sql.js';
+export { startOfDay } from '../data/calendar.js';
 export { compareStrings } from '../data/compare.js';
 export { formatIsoTimestamp } from '../data/datetime-text.js';
 export { fromJs, type JsRow, type JsValue, toJs } from '../data/js-values.js';

@@ -1,0 +1,66 @@
+import type { Schema } from '../../../data/types.js';
+import { itemAt } from '../../../data/values.js';
+import { quoteName, quoteText } from '../../../functions/duckdb-sql.js';
+import type { FileWrite } from '../../../plan/file-write.js';
+import type { Connection } from '../connection.js';
+import { csvLineSql } from './csv-line.js';
+import { jsonLineSql } from './json-line.js';
+import { parquetValueSql } from './parquet-columns.js';
+
+/** The parts of a COPY statement that depend on the format. */
+export interface CopyFormat {
+  /** A select list over the columns c0, c1, … */
+  readonly outputs: string;
+  readonly names: readonly string[];
+  readonly options: readonly string[];
+}
+
+export function copyFormat(connection: Connection, schema: Schema, { format, columns }: FileWrite): CopyFormat {
+  const cells = columns.map(({ name, position }) => ({
+    name,
+    type: itemAt(schema, position).type,
+    sql: `c${position}`,
+  }));
+  const compression = `COMPRESSION ${quoteText(format.compression)}`;
+  if (format.kind === 'parquet') {
+    const metadata = [...format.metadata].map(([key, value]) => `${quoteText(key)}: ${quoteText(value)}`);
+    return {
+      outputs: cells.map(({ name, sql, type }) => `${parquetValueSql(sql, type)} AS ${quoteName(name)}`).join(', '),
+      names: cells.map(({ name }) => name),
+      options: ['FORMAT parquet', compression, ...(metadata.length > 0 ? [`KV_METADATA {${metadata}}`] : [])],
+    };
+  }
+  // Finished lines go out as the one column of a CSV file without quoting. The column's name is the header.
+  const header = format.kind === 'csv' ? format.header : undefined;
+  const line = format.kind === 'csv' ? csvLineSql(connection, cells, format) : jsonLineSql(connection, cells, format);
+  const name = header ?? 'line';
+  const lineEnd = format.lineEnd === '\n' ? "'\\n'" : "'\\r\\n'";
+  return {
+    outputs: `${line} AS ${quoteName(name)}`,
+    names: [name],
+    options: [
+      'FORMAT csv',
+      "QUOTE ''",
+      "ESCAPE ''",
+      `HEADER ${header !== undefined}`,
+      `NEW_LINE ${lineEnd}`,
+      compression,
+    ],
+  };
+}
+
+/** Returns the number of rows. */
+export async function copyTo(
+  connection: Connection,
+  sql: string,
+  path: string,
+  options: readonly string[],
+): Promise<number> {
+  const [[rows] = []] = await connection.query(`COPY (${sql}) TO ${quoteText(path)} (${options.join(', ')})`);
+  return Number(rows);
+}
+
+/** Reads exactly that file, whatever the names of the folders above it. */
+export function parquetFileSql(path: string): string {
+  return `read_parquet(${quoteText(path.replace(/[*?[]/g, '[$&]'))}, hive_partitioning = false)`;
+}

@@ -1,0 +1,37 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+const DATA_EXTENSION = String.raw`\.(?:csv|tsv|json|jsonl|ndjson|parquet|orc|avro)(?:\.(?:gz|bz2|zst|lz4|snappy|deflate))?`;
+const DATA_FILE = new RegExp(`${DATA_EXTENSION}$`, 'i');
+const PART = new RegExp(String.raw`^part-(?:[mr]-)?\d+(?:[-.].*)?${DATA_EXTENSION}$`);
+/** DuckDB's name for the files of a partition. Anywhere else it could as well be a person's. */
+const PARTITION_PART = new RegExp(String.raw`^data_\d+${DATA_EXTENSION}$`);
+const MARKER = /^(?:_SUCCESS|_metadata|_common_metadata|_(?:started|committed)_\d+|\..+\.crc|\.DS_Store)$/;
+const PARTITION_FOLDER = /^[^.=][^=]*=/s;
+
+export interface FolderContents {
+  /** Files that a program wrote as parts of a table. */
+  readonly parts: string[];
+  /** Whatever is neither a part, a marker such as _SUCCESS, nor a partition's folder. */
+  readonly others: string[];
+}
+
+export const isPartitionFolder = (name: string): boolean => PARTITION_FOLDER.test(name);
+export const isDataFile = (name: string): boolean => DATA_FILE.test(name) && !/^[._]/.test(name);
+
+/** Sorts what a table's folder and its partitions hold. Links are not followed. */
+export function surveyFolder(root: string): FolderContents {
+  const contents: FolderContents = { parts: [], others: [] };
+  const visit = (folder: string): void => {
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const { name } = entry;
+      const path = join(folder, name);
+      const isPart = PART.test(name) || (folder !== root && PARTITION_PART.test(name));
+      if (entry.isDirectory() && isPartitionFolder(name)) visit(path);
+      else if (entry.isFile() && isPart) contents.parts.push(path);
+      else if (!(entry.isFile() && MARKER.test(name))) contents.others.push(path);
+    }
+  };
+  visit(root);
+  return contents;
+}

@@ -1,0 +1,25 @@
+import { fail } from '../../../plugin/index.js';
+
+const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+const LONGEST_NAME_BYTES = 255;
+// Spark's list, and NUL, which no file name can hold.
+const ESCAPED =
+  process.platform === 'win32'
+    ? /[^!-~\u0080-\uffff]|["#%'*/:=?\\{[\]^<>|]/g
+    : /[^ -~\u0080-\uffff]|["#%'*/:=?\\{[\]^]/g;
+
+export const escapeName = (text: string): string =>
+  text.replace(ESCAPED, (character) => `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+
+/** A partition's folder as Spark names it. Spark has no name for an empty string, and files it with the nulls. */
+export function partitionFolderName(column: string, value: string | null): string {
+  const name = `${escapeName(column)}=${value ? escapeName(value) : NULL_PARTITION}`;
+  if (Buffer.byteLength(name) > LONGEST_NAME_BYTES) {
+    fail('invalid-value', `a value of ${column} is too long for a folder's name: ${name.slice(0, 40)}…`, {
+      hint: 'partition by a column with shorter values',
+    });
+  }
+  return name;
+}
+
+export const readsBackAsNull = (value: string | null): boolean => value === '' || value === NULL_PARTITION;

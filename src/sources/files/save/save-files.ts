@@ -1,0 +1,186 @@
+import { randomUUID } from 'node:crypto';
+import { renameSync, rmdirSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import {
+  type DataSinkConfig,
+  type FileWriteResult,
+  fail,
+  type Params,
+  type SaveReport,
+  type SinkInput,
+  type SourceContext,
+  throwIfCancelled,
+} from '../../../plugin/index.js';
+import { Claim, workFolderOf } from './claim.js';
+import { arrangeColumns } from './columns.js';
+import { commitByAdding, commitByRename, commitBySwap, stagedFolderOf } from './commit.js';
+import { guardLike, inheritAccess, statOf, syncFile } from './disk.js';
+import type { ExistingData, FileFormat } from './file-format.js';
+import { readsBackAsNull } from './partition-names.js';
+import { keepPinnedFiles } from './pinned-files.js';
+import { recoverInterruptedSave, sweepFolder } from './recovery.js';
+import { nextPartNumber, stageParts } from './stage-parts.js';
+import { explainSystemError } from './system-errors.js';
+import {
+  checkChangeable,
+  checkHoldsOnlyTable,
+  describeTarget,
+  filesToJoin,
+  locateTarget,
+  type Target,
+} from './target.js';
+
+export const fileSaveParams = {
+  fileNum: { type: 'integer', min: 1, only: 'save', description: 'How many part files each folder gets.' },
+} as const satisfies Params;
+
+type Config = DataSinkConfig<typeof fileSaveParams>;
+
+interface Save {
+  readonly config: Config;
+  readonly context: SourceContext;
+  readonly format: FileFormat;
+  readonly target: Target;
+  readonly claim: Claim;
+  /** Runs the query, into files inside the claim. */
+  write(existing: ExistingData | undefined): Promise<FileWriteResult>;
+}
+
+/** Programs other than Kolo do not wait their turn. */
+function checkUnchanged({ shown, path, stats }: Target): void {
+  const now = statOf(path);
+  if (now?.ino === stats?.ino && now?.size === stats?.size && now?.mtimeMs === stats?.mtimeMs) return;
+  fail('io', `cannot save to ${shown}: another program changed it meanwhile`, { hint: 'run the save again' });
+}
+
+async function saveSingleFile({ config, context, target, claim, write }: Save): Promise<number> {
+  const { shown, path, stats } = target;
+  if (config.partitionBy.length > 0 || (config.params.fileNum ?? 1) > 1) {
+    const option = config.partitionBy.length > 0 ? 'partitionBy' : 'fileNum';
+    fail('invalid-option', `${option} needs a folder, but ${shown} names one file`, {
+      hint: 'drop the extension, or end the path with /',
+    });
+  }
+  const appends = stats && config.mode === 'append';
+  const { rows, files } = await write(appends ? { shown, files: [path], isSingleFile: true } : undefined);
+  const [file] = files;
+  if (!file || files.length > 1) fail('internal', `expected one written file, not ${files.length}`);
+  const staged = join(stagedFolderOf(claim.path), 'file');
+  renameSync(file.path, staged);
+  await syncFile(staged);
+  if (stats) {
+    await inheritAccess(staged, stats);
+    await keepPinnedFiles(context, path);
+  }
+  throwIfCancelled(context.signal);
+  if (config.mode !== 'overwrite') checkUnchanged(target);
+  await commitByRename(staged, path);
+  return rows;
+}
+
+function warnOfLostValues({ files }: FileWriteResult, { config, context }: Save): void {
+  for (const [index, column] of config.partitionBy.entries()) {
+    if (!files.some(({ partition }) => readsBackAsNull(partition[index] ?? null))) continue;
+    context.warn(`empty strings in the partition column ${column} are saved with the nulls, and load as null`);
+  }
+}
+
+async function saveFolder(save: Save): Promise<number> {
+  const { config, context, format, target, claim } = save;
+  const { shown, path, stats } = target;
+  const appends = stats !== undefined && config.mode === 'append';
+  if (stats) await sweepFolder(path, { partitions: true });
+  if (stats && !appends) checkHoldsOnlyTable(target);
+  const existing = appends ? filesToJoin(target, format, config.partitionBy) : [];
+  const written = await save.write(appends ? { shown, files: existing, isSingleFile: false } : undefined);
+  warnOfLostValues(written, save);
+
+  const staged = stagedFolderOf(claim.path);
+  const saveId = randomUUID();
+  if (!appends) await writeFile(join(staged, '_SUCCESS'), '');
+  await stageParts(written.rows === 0 && existing.length > 0 ? [] : written.files, staged, {
+    partitionBy: config.partitionBy,
+    firstNumber: nextPartNumber(existing),
+    saveId,
+    suffix: format.partSuffix,
+  });
+  if (stats && !appends) {
+    await inheritAccess(staged, stats);
+    await keepPinnedFiles(context, path);
+  }
+  throwIfCancelled(context.signal);
+  if (appends) {
+    await commitByAdding(claim.path, path, saveId);
+    // The rows are committed, so the save must not be reported as failed.
+    await writeFile(join(path, '_SUCCESS'), '', { flag: 'wx' }).catch(() => undefined);
+  } else if (stats) {
+    checkHoldsOnlyTable(target);
+    await commitBySwap(claim.path, path);
+  } else {
+    checkUnchanged(target);
+    await commitByRename(staged, path);
+  }
+  return written.rows;
+}
+
+/** Whether the mode leaves an existing target alone, quietly or with an error. */
+function skips({ mode, path: shown }: Config, path: string, context: SourceContext): boolean {
+  if (mode === 'overwrite' || mode === 'append' || !statOf(path)) return false;
+  if (mode === 'errorIfExists') {
+    fail('already-exists', `${shown} already exists`, { hint: 'use save overwrite, save append or save ignore' });
+  }
+  context.inform(`${shown} already exists, so nothing was saved`);
+  return true;
+}
+
+function missingFoldersAbove(path: string): string[] {
+  const parent = dirname(path);
+  return parent === path || statOf(parent) ? [] : [parent, ...missingFoldersAbove(parent)];
+}
+
+/** Removes folders, innermost first, until one holds something. */
+function removeWhileEmpty(folders: readonly string[]): void {
+  try {
+    for (const folder of folders) rmdirSync(folder);
+  } catch {
+    // It holds the saved data, or someone else's.
+  }
+}
+
+/** Saves a table as one file or a folder of parts, which appears whole or not at all. */
+export async function saveFiles(
+  input: SinkInput,
+  config: Config,
+  context: SourceContext,
+  format: FileFormat,
+): Promise<SaveReport> {
+  const columns = arrangeColumns(input.columns, config.partitionBy, format);
+  let path: string | undefined;
+  let claim: Claim | undefined;
+  let madeFolders: string[] = [];
+  try {
+    path = locateTarget(config.path, context);
+    await recoverInterruptedSave(path);
+    await sweepFolder(dirname(path), { partitions: false });
+    // Asked before the claim too, which a folder that is read-only would refuse.
+    if (skips(config, path, context)) return { rows: 0 };
+    madeFolders = missingFoldersAbove(path);
+    claim = await Claim.acquire(path, config.path, context);
+    if (skips(config, path, context)) return { rows: 0 };
+    const target = describeTarget(config.path, path, format);
+    checkChangeable(target, format);
+    if (target.stats) await guardLike(claim.path, target.stats);
+    const layout = { ...columns, folder: join(claim.path, 'scratch'), fileCount: config.params.fileNum };
+    for (const folder of [layout.folder, stagedFolderOf(claim.path)]) await mkdir(folder);
+    const write: Save['write'] = (existing) => format.write(layout, existing);
+    const save = { config, context, format, target, claim, write };
+    return { rows: await (target.isSingleFile ? saveSingleFile(save) : saveFolder(save)) };
+  } catch (error) {
+    throwIfCancelled(context.signal);
+    throw explainSystemError(error, `cannot save to ${config.path}`, path && workFolderOf(path));
+  } finally {
+    await claim?.release();
+    removeWhileEmpty(madeFolders);
+  }
+}
