@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { alasqlPlugin } from './alasql.mjs';
 import { licenceNotices } from './notices.mjs';
 import { dist, root } from './paths.mjs';
 
@@ -12,8 +13,7 @@ const COMMON = {
   platform: 'node',
   target: 'node20.19',
   external: ['@duckdb/node-api'],
-  // The browser build, which requires neither fs nor react-native.
-  alias: { alasql: './node_modules/alasql/dist/alasql.min.js' },
+  plugins: [alasqlPlugin],
   legalComments: 'none',
   logLevel: 'silent',
   metafile: true,

@@ -3,8 +3,8 @@
 import { withUniqueNames } from '../data/js-values.js';
 import { jsonRowWriter } from '../data/json-text.js';
 import { toText } from '../data/text.js';
-import type { Schema } from '../data/types.js';
-import type { Row } from '../data/values.js';
+import type { DataType, Schema } from '../data/types.js';
+import type { Row, Value } from '../data/values.js';
 import type { Rows } from '../plugin/source.js';
 import { csvLine } from '../sources/csv/write-rows.js';
 
@@ -20,6 +20,10 @@ interface Layout {
 
 const jsonWriter = (columns: Schema): ((row: Row) => string) =>
   jsonRowWriter(withUniqueNames(columns), { nullFields: 'keep' });
+
+/** Bytes are base64, as in JSON: read as UTF-8, some would be lost. */
+const csvText = (value: Value, type: DataType): string | null =>
+  value instanceof Uint8Array ? Buffer.from(value).toString('base64') : toText(value, type);
 
 const LAYOUTS: Readonly<Record<RowFormat, (columns: Schema) => Layout>> = {
   json(columns) {
@@ -37,7 +41,7 @@ const LAYOUTS: Readonly<Record<RowFormat, (columns: Schema) => Layout>> = {
   csv(columns) {
     return {
       head: `${csvLine(columns.map(({ name }) => name))}\n`,
-      row: (row) => `${csvLine(columns.map(({ type }, index) => toText(row[index] ?? null, type)))}\n`,
+      row: (row) => `${csvLine(columns.map(({ type }, index) => csvText(row[index] ?? null, type)))}\n`,
       tail: () => '',
     };
   },
