@@ -1,0 +1,40 @@
+import type { Params, ParamValues } from '../../plugin/index.js';
+import { recordParams } from '../files/load-params.js';
+import { csvSharedParams } from './params.js';
+
+const only = 'load';
+
+/** The options of `csv` and `csvStr` that say how text becomes a table. */
+export const csvLoadParams = {
+  ...csvSharedParams,
+  ...recordParams,
+  inferSchema: {
+    type: 'boolean',
+    default: false,
+    only,
+    description: 'Gives each column the type that all its cells fit.',
+  },
+  preferDate: { type: 'boolean', default: true, only, description: 'False infers timestamp for a column of dates.' },
+  enforceSchema: {
+    type: 'boolean',
+    only,
+    description: 'True ignores headers that differ between files; false also checks them against the schema.',
+  },
+  multiLine: { type: 'boolean', only, description: 'Has no effect: a quoted cell may always hold line breaks.' },
+  comment: { type: 'string', only, description: 'Lines that start with this character are skipped.' },
+  ignoreLeadingWhiteSpace: { type: 'boolean', default: false, only, description: 'Drops blanks before each cell.' },
+  ignoreTrailingWhiteSpace: { type: 'boolean', default: false, only, description: 'Drops blanks after each cell.' },
+  nanValue: { type: 'string', default: 'NaN', only, description: 'The text for not-a-number.' },
+  positiveInf: { type: 'string', default: 'Inf', only, description: 'The text for infinity.' },
+  negativeInf: { type: 'string', default: '-Inf', only, description: 'The text for negative infinity.' },
+  skipFirstNLines: {
+    type: 'integer',
+    min: 0,
+    default: 0,
+    only,
+    description: 'Drops this many lines from the start of each file, and one more if header is true.',
+  },
+  skipLastNLines: { type: 'integer', min: 0, default: 0, only, description: 'Drops lines from the end of each file.' },
+} as const satisfies Params;
+
+export type CsvOptions = ParamValues<typeof csvLoadParams>;

@@ -1,0 +1,181 @@
+import {
+  BATCH_ROWS,
+  type Batch,
+  fail,
+  type ParamValues,
+  type Row,
+  type ScannedFile,
+  type Schema,
+  type SourceContext,
+  type Table,
+  tableFromCells,
+} from '../../../plugin/index.js';
+import { type FileSet, trackFiles } from '../file-set.js';
+import type { recordParams } from '../load-params.js';
+import { withPartitionColumns } from '../partitions.js';
+import { Cursor } from './cursor.js';
+import { standardEncoding } from './decoding.js';
+import type { TextFormat } from './format.js';
+import { openTextFile, type TextInput, textInMemory } from './input.js';
+import { describeFlaw, type Surveyed, surveyInput } from './survey.js';
+
+export type ParseMode = ParamValues<typeof recordParams>['mode'];
+
+interface TextOptions {
+  readonly mode: ParseMode;
+  readonly encoding: string;
+  readonly inMemoryBytes: number;
+}
+
+/** Well within what DuckDB's readers take. */
+const LONGEST_SCANNED_RECORD = 2 ** 20;
+
+async function fitInMemory(inputs: readonly TextInput[], mostBytes: number): Promise<boolean> {
+  let bytes = 0;
+  for (const input of inputs) {
+    if (input.file && !input.file.gzip) bytes += input.file.size;
+    else {
+      for await (const chunk of input.chunks()) {
+        bytes += chunk.length;
+        if (bytes > mostBytes) return false;
+      }
+    }
+  }
+  return bytes <= mostBytes;
+}
+
+async function surveyAll<R>(
+  inputs: readonly TextInput[],
+  format: TextFormat<R>,
+  { mode, keepRecords }: { mode: ParseMode; keepRecords: boolean },
+  context: SourceContext,
+): Promise<Surveyed<R>[]> {
+  const results: Surveyed<R>[] = [];
+  let first: string | undefined;
+  for (const [index, input] of inputs.entries()) {
+    const size = input.file && !input.file.gzip ? input.file.size : Number.POSITIVE_INFINITY;
+    const onOffset = (offset: number): void => {
+      if (!keepRecords) context.progress({ fraction: (index + offset / (size || 1)) / inputs.length });
+    };
+    const request = { signal: context.signal, lenient: mode !== 'FAILFAST', keepRecords, onOffset };
+    const result = await surveyInput(input, format, request);
+    if (result.firstFlaw) first ??= await describeFlaw(input, result.firstFlaw);
+    results.push(result);
+  }
+  const count = results.reduce((sum, { malformed }) => sum + malformed, 0);
+  if (count > 0) {
+    const records = `${count} malformed record${count === 1 ? '' : 's'}`;
+    const outcome = mode === 'PERMISSIVE' ? `kept ${records}, with null for what was unreadable` : `dropped ${records}`;
+    context.warn(`${outcome}; the first is at ${first}`);
+  }
+  return results;
+}
+
+/** Makes a function that turns one file's records into rows of the `wanted` columns. */
+function rowMaker<R>(
+  { columns, toRow }: ReturnType<TextFormat<R>['conclude']>,
+  partitionColumns: Schema,
+  wanted: Schema,
+): (records: readonly R[], partition: Row) => Row[] {
+  const all = [...partitionColumns, ...columns];
+  const positions = wanted.map(({ name }) => all.findIndex((field) => field.name === name));
+  const isWhole = partitionColumns.length === 0 && wanted.length === columns.length;
+  return (records, partition) => {
+    const rows = records.map(toRow).filter((row) => row !== undefined);
+    if (isWhole) return rows;
+    const shift = partition.length;
+    return rows.map((row) => positions.map((at) => (at < shift ? partition[at] : row[at - shift]) ?? null));
+  };
+}
+
+/** Loads the text of a script variable. */
+export async function loadVariable<R>(
+  name: string,
+  format: TextFormat<R>,
+  mode: ParseMode,
+  context: SourceContext,
+): Promise<Table> {
+  const whole = textInMemory(name, context.variable(name));
+  const results = await surveyAll([format.trim?.(whole) ?? whole], format, { mode, keepRecords: true }, context);
+  const conclusion = format.conclude();
+  const makeRows = rowMaker(conclusion, [], conclusion.columns);
+  return tableFromCells(conclusion.columns, makeRows(results[0]?.records ?? [], []));
+}
+
+/**
+ * Loads text files, after one pass that checks all their records. Small files are then held in memory. Large ones are
+ * left to the engine if it is sure to read them the same way, and are otherwise streamed through the format's parser.
+ */
+export async function loadTextFiles<R>(
+  { files, partitionColumns }: FileSet,
+  format: TextFormat<R>,
+  { mode, encoding: label, inMemoryBytes }: TextOptions,
+  context: SourceContext,
+): Promise<Table> {
+  const encoding = standardEncoding(label);
+  const open = async (paths: readonly string[]): Promise<TextInput[]> => {
+    const opened: TextInput[] = [];
+    for (const [index, { path, size }] of files.entries()) {
+      const whole = await openTextFile(paths[index] ?? path, path, size, encoding);
+      opened.push(format.trim?.(whole) ?? whole);
+    }
+    return opened;
+  };
+  const inputs = await open([]);
+  const keepRecords = await fitInMemory(inputs, inMemoryBytes);
+  const surveying = surveyAll(inputs, format, { mode, keepRecords }, context);
+  // The query will need the engine, which can load meanwhile. If it cannot load, the query will say so.
+  if (!keepRecords) context.fileEngine().catch(() => undefined);
+  const results = await surveying;
+  const conclusion = format.conclude();
+  const columns = withPartitionColumns(conclusion.columns, partitionColumns);
+  const partitionOf = (index: number): Row => files[index]?.partition ?? [];
+
+  if (keepRecords) {
+    const makeRows = rowMaker(conclusion, partitionColumns, columns);
+    return tableFromCells(
+      columns,
+      results.flatMap(({ records }, index) => makeRows(records, partitionOf(index))),
+    );
+  }
+
+  const currentPaths = trackFiles(files, context);
+  const streamed: Table = {
+    columns,
+    async *read({ columns: wanted, signal }): AsyncGenerator<Batch> {
+      const makeRows = rowMaker(conclusion, partitionColumns, wanted);
+      for (const [index, input] of (await open(await currentPaths())).entries()) {
+        const read = results[index]?.survey.reader() ?? fail('internal', `${input.name} was not surveyed`);
+        const cursor = new Cursor(input, signal);
+        try {
+          while (await cursor.refill()) {
+            for (let start = -1; cursor.position > start; ) {
+              start = cursor.position;
+              const rows = makeRows(read(cursor, BATCH_ROWS), partitionOf(index));
+              if (rows.length > 0) yield rows;
+            }
+          }
+        } finally {
+          await cursor.close();
+        }
+      }
+    },
+  };
+
+  const scannable = results.map(({ survey, malformed, longestRecord }, index) => {
+    const file = inputs[index]?.file;
+    const isPlain = file && malformed === 0 && longestRecord <= LONGEST_SCANNED_RECORD;
+    return isPlain && conclusion.columns.length > 0 ? survey.layout(conclusion.columns, file.gzip) : undefined;
+  });
+  if (!scannable.every((layout) => layout !== undefined)) return streamed;
+  return {
+    ...streamed,
+    async files() {
+      const paths = await currentPaths();
+      const scanned = scannable.map(
+        (layout, index): ScannedFile => ({ path: paths[index] ?? '', layout, partition: partitionOf(index) }),
+      );
+      return { files: scanned, partitionColumns };
+    },
+  };
+}

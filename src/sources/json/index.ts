@@ -1,0 +1,32 @@
+import { defineSource } from '../../plugin/index.js';
+import { findFiles } from '../files/file-set.js';
+import { declaredSchema, listingParams, refuseUnsupportedOptions, sizeParams } from '../files/load-params.js';
+import { loadTextFiles, loadVariable } from '../files/text/text-table.js';
+import { jsonFormat } from './format.js';
+import { jsonLoadParams } from './load-params.js';
+import { jsonSaveParams, saveJson } from './save.js';
+
+const jsonParams = { ...jsonLoadParams, ...listingParams, ...sizeParams, ...jsonSaveParams };
+
+export const jsonSource = defineSource<typeof jsonParams>({
+  shortFormat: 'json',
+  description: 'JSON files, as lines or as an array: one file, a folder or a glob, plain or gzipped.',
+  params: jsonParams,
+  sourceInfo: ({ path }) => ({ sourceType: 'json', db: '', table: path }),
+  async load({ path, params, options }, context) {
+    refuseUnsupportedOptions(options);
+    const files = await findFiles(path, params, context);
+    return loadTextFiles(files, jsonFormat(params, files.declared), params, context);
+  },
+  save: saveJson,
+});
+
+export const jsonStrSource = defineSource({
+  shortFormat: 'jsonStr',
+  description: 'JSON text in the script variable that the path names.',
+  params: jsonLoadParams,
+  load({ path, params, options }, context) {
+    refuseUnsupportedOptions(options);
+    return loadVariable(path, jsonFormat(params, declaredSchema(params.schema)), params.mode, context);
+  },
+});
