@@ -298,7 +298,7 @@ export abstract class ExpressionRules extends CallRules {
             this.CONSUME(OpenBracket);
             const key = this.SUBRULE(this.expression);
             this.CONSUME(CloseBracket);
-            return { kind: 'extract', base, key, span: this.spanFrom(first) };
+            return { kind: 'extract', base, key, isField: false, span: this.spanFrom(first) };
           },
         },
         {
@@ -306,7 +306,7 @@ export abstract class ExpressionRules extends CallRules {
             this.CONSUME(Dot);
             const { text, span } = this.name(0, AnyName);
             const key: Expression = { kind: 'literal', value: text, type: STRING, span };
-            return { kind: 'extract', base, key, span: this.spanFrom(first) };
+            return { kind: 'extract', base, key, isField: true, span: this.spanFrom(first) };
           },
         },
         {

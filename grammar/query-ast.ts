@@ -58,6 +58,7 @@ export interface Subquery extends Node<'subquery'> {
 export interface Extract extends Node<'extract'> {
   readonly base: Expression;
   readonly key: Expression;
+  readonly isField: boolean;
 }
 export interface Lambda extends Node<'lambda'> {
   readonly parameters: readonly Name[];

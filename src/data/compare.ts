@@ -35,3 +35,12 @@ export function keyOf(value: Value): string {
   if (value instanceof Uint8Array) return `b${Buffer.from(value).toString('hex')};`;
   return `[${value.map(keyOf).join('')}]`;
 }
+
+/** The first of each set of equal values, in order. */
+export function uniqueValues(values: readonly Value[]): Value[] {
+  const seen = new Set<string>();
+  return values.filter((value) => seen.size < seen.add(keyOf(value)).size);
+}
+
+/** -0.0 and 0.0 fall in one group, which Spark shows as 0.0. */
+export const withoutNegativeZero = (value: Value): Value => (value === 0 ? 0 : value);

@@ -3,6 +3,7 @@
 export { parseSchema, parseType } from '../../grammar/parse-sql.js';
 export { startOfDay } from '../data/calendar.js';
 export { compareStrings } from '../data/compare.js';
+export { datetimeFormatter, datetimeParser } from '../data/datetime-pattern.js';
 export { formatIsoTimestamp } from '../data/datetime-text.js';
 export { fromJs, type JsRow, type JsValue, toJs } from '../data/js-values.js';
 export { type JsonStyle, jsonRowWriter, toJson } from '../data/json-text.js';

@@ -53,7 +53,7 @@ export interface SourceContext {
   warn(message: string): void;
   inform(message: string): void;
   progress(progress: Progress): void;
-  /** A private folder that is removed when the session closes. */
+  /** A new, empty folder that is removed when the session closes. */
   temporaryDirectory(): Promise<string>;
   /** Registers work for when the session closes, such as ending a connection pool. */
   onClose(cleanUp: () => void | Promise<void>): void;
@@ -99,7 +99,7 @@ export interface DataSource<Declared extends Params = Params> {
   readonly dbSplitter?: string;
   readonly description?: string;
   readonly params?: Declared;
-  /** Default: the path, split at `dbSplitter`. */
+  /** Default: the connection's alias and the table. */
   sourceInfo?(config: DataSourceConfig<Declared>): SourceInfo;
   load?(config: DataSourceConfig<Declared>, context: SourceContext): Table | Promise<Table>;
   /** Without a report, the rows that the sink read count as written. */

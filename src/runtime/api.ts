@@ -2,14 +2,19 @@
 
 import type { Location } from '../errors/span.js';
 import type { Params } from '../plugin/params.js';
-import type { Plugin, Progress, Rows } from '../plugin/source.js';
+import type { Plugin, Progress, Rows, SourceInfo } from '../plugin/source.js';
 
 export const ENGINE_CHOICES = ['auto', 'alasql', 'duckdb'] as const;
 export type EngineChoice = (typeof ENGINE_CHOICES)[number];
 
 export type SessionEvent =
-  /** A statement starts; `summary` is a few words such as `save sales`. */
-  | { readonly kind: 'statement'; readonly summary: string; readonly location: Location }
+  /** A statement starts; `summary` is a few words such as `save sales`. A `load` or `save` says what it touches. */
+  | {
+      readonly kind: 'statement';
+      readonly summary: string;
+      readonly location: Location;
+      readonly source?: SourceInfo | undefined;
+    }
   | ({ readonly kind: 'progress' } & Progress)
   | { readonly kind: 'info'; readonly message: string }
   | { readonly kind: 'warning'; readonly message: string; readonly hint?: string; readonly location?: Location };

@@ -7,6 +7,7 @@ import { readChunk, toDuckDb, vectorType } from './vectors.js';
 export interface Callback {
   readonly parameters: readonly DataType[];
   readonly returns: DataType;
+  readonly isVolatile?: boolean | undefined;
   /** Gets null arguments too. */
   readonly body: (args: Row) => Value;
 }
@@ -21,7 +22,7 @@ export class Callbacks {
   #nextHandle = 0;
 
   add(connection: DuckDBConnection, callback: Callback): { name: string; handle: number } {
-    const signature = [...callback.parameters, callback.returns].map(typeSql).join(' ');
+    const signature = `${[...callback.parameters, callback.returns].map(typeSql)} ${callback.isVolatile ?? false}`;
     const name = this.#namesBySignature.get(signature) ?? this.#register(connection, signature, callback);
     const handle = this.#nextHandle++;
     this.#active.set(handle, callback);
@@ -32,13 +33,14 @@ export class Callbacks {
     this.#active.delete(handle);
   }
 
-  #register(connection: DuckDBConnection, signature: string, { parameters, returns }: Callback): string {
+  #register(connection: DuckDBConnection, signature: string, { parameters, returns, isVolatile }: Callback): string {
     const name = `kolo_js_${this.#namesBySignature.size}`;
     const scalar = DuckDBScalarFunction.create({
       name,
       parameterTypes: [INT, ...parameters].map(vectorType),
       returnType: vectorType(returns),
       specialHandling: true,
+      volatile: isVolatile ?? false,
       mainFunction: (info, input, output) => {
         if (input.rowCount === 0) return;
         const callback = this.#active.get(input.getColumnVector(0).getItem(0) as number);

@@ -1,0 +1,173 @@
+import type { Call } from '../../grammar/query-ast.js';
+import { BIGINT, INT, TINYINT, VOID } from '../data/types.js';
+import { fail } from '../errors/kolo-error.js';
+import { didYouMean } from '../errors/suggest.js';
+import { checkOrderable } from '../functions/coercion.js';
+import {
+  type AggregateContext,
+  type Arguments,
+  arityOf,
+  type CallContext,
+  defaultArguments,
+  type FunctionDefinition,
+  type Generated,
+} from '../functions/definition.js';
+import { FUNCTIONS } from '../functions/registry.js';
+import { columnRef, type Expr, isVolatile, literal, newColumn } from '../plan/expression.js';
+import { columnsUsedBy } from '../plan/references.js';
+import type { Clause } from './clause.js';
+import { bindCondition, bindExpression } from './expressions.js';
+import { ownName } from './naming.js';
+import { bindingsOf } from './scope.js';
+import { expandStar } from './stars.js';
+import { bindWindow } from './windows.js';
+
+type AggregateDefinition = Extract<FunctionDefinition, { kind: 'aggregate' | 'window' }>;
+
+function definitionOf({ name }: Call): FunctionDefinition {
+  return (
+    FUNCTIONS.get(name) ??
+    fail('unknown-function', `unknown function ${name}`, { hint: didYouMean(name, FUNCTIONS.keys()) })
+  );
+}
+
+function checkArity({ name }: Call, definition: FunctionDefinition, given: number): void {
+  const { least, most } = arityOf(definition);
+  if (given >= least && given <= most) return;
+  const range = least === most ? `${least}` : Number.isFinite(most) ? `${least} to ${most}` : `at least ${least}`;
+  fail(
+    'invalid-query',
+    `${name} takes ${range} argument${range.endsWith(' 1') || range === '1' ? '' : 's'}, not ${given}`,
+    {
+      hint: `the form is ${definition.usage}`,
+    },
+  );
+}
+
+/** Binds the arguments, and lets `use` build the call from them. */
+function withArguments<T>(
+  node: Call,
+  definition: FunctionDefinition,
+  clause: Clause,
+  use: (args: Arguments, context: CallContext) => T,
+): T {
+  const unboundLambdas = new Set(node.args.filter((arg) => arg.kind === 'lambda'));
+  const named = node.args.flatMap((arg): readonly { name: string | undefined; expr: Expr }[] => {
+    if (arg.kind === 'lambda') return [{ name: undefined, expr: literal(null, VOID) }];
+    if (arg.kind !== 'star') return [{ name: ownName(arg), expr: bindExpression(arg, clause) }];
+    const countsRows = node.name === 'count' && !node.distinct && node.args.length === 1 && arg.except.length === 0;
+    if (countsRows && arg.qualifier.length > 0)
+      fail('invalid-query', 'count(table.*) is not allowed', { hint: 'write count(*)' });
+    return countsRows ? [{ name: undefined, expr: literal(1, INT) }] : expandStar(arg, clause);
+  });
+  checkArity(node, definition, named.length);
+  const args = [...named.map(({ expr }) => expr), ...defaultArguments(definition, named.length)];
+  const result = use(args as readonly Expr[] as Arguments, {
+    name: node.name,
+    now: clause.context.now,
+    argumentNames: named.map(({ name }) => name),
+    lambdaArity: (position) => (node.args[position]?.kind === 'lambda' ? node.args[position].parameters.length : 0),
+    lambda(position, types) {
+      const lambda = node.args[position];
+      if (lambda?.kind !== 'lambda' || lambda.parameters.length !== types.length) {
+        const hint = `the form is ${definition.usage}`;
+        fail(
+          'invalid-query',
+          `argument ${position + 1} of ${node.name} must be a lambda of ${types.length} parameter(s)`,
+          { hint },
+        );
+      }
+      unboundLambdas.delete(lambda);
+      const parameters = lambda.parameters.map(({ text }, index) => newColumn(text, types[index] ?? VOID));
+      const body = bindExpression(lambda.body, { ...clause, scope: clause.scope.with(bindingsOf(parameters)) });
+      return { kind: 'lambda', parameters, body, type: body.type };
+    },
+  });
+  const [unused] = unboundLambdas;
+  return unused ? fail('invalid-query', `${node.name} takes no lambda here`, { span: unused.span }) : result;
+}
+
+function refuseModifiers({ name, distinct, filter, over, ignoreNulls }: Call, definition: FunctionDefinition): void {
+  const isAggregate = definition.kind === 'aggregate';
+  const canIgnoreNulls = 'canIgnoreNulls' in definition && definition.canIgnoreNulls;
+  const refused =
+    (distinct && (!isAggregate || over) && 'distinct') ||
+    (filter && !isAggregate && 'filter') ||
+    (over && !isAggregate && definition.kind !== 'window' && 'over') ||
+    (ignoreNulls !== undefined && !canIgnoreNulls && 'ignore nulls or respect nulls');
+  if (refused) fail('invalid-query', `${name} cannot be used with ${refused}${distinct && over ? ' in a window' : ''}`);
+}
+
+function bindWindowCall(node: Call, definition: AggregateDefinition, clause: Clause): Expr {
+  const { windows } = clause;
+  if (!windows) {
+    fail('invalid-query', `a window function is not allowed in ${clause.label}`, {
+      hint: 'compute it in a subquery first',
+    });
+  }
+  const inner = { ...clause, label: 'a window function' };
+  const window = bindWindow(node, definition, inner, windows.named);
+  const filter = node.filter && bindCondition(node.filter, inner);
+  const aggregate: AggregateContext['aggregate'] = (fn, args, type) =>
+    windows.collector.addWindow({ fn, args, distinct: false, filter, window }, type);
+  return withArguments(node, definition, inner, (args, context) =>
+    definition.bind(args, { ...context, ignoreNulls: node.ignoreNulls ?? false, aggregate }),
+  );
+}
+
+function collectorFor({ name }: Call, { aggregates, label }: Clause): NonNullable<Clause['aggregates']> {
+  const hint = label === 'where' ? 'move the condition to having' : 'compute it in a subquery first';
+  return aggregates ?? fail('invalid-query', `the aggregate ${name} is not allowed in ${label}`, { hint });
+}
+
+function bindAggregate(node: Call, definition: AggregateDefinition, clause: Clause): Expr {
+  const { collector, scope } = collectorFor(node, clause);
+  const inner: Clause = { ...clause, scope, label: 'another aggregate', aggregates: undefined, windows: undefined };
+  const filter = node.filter && bindCondition(node.filter, inner);
+  const distinct = node.distinct ?? false;
+  const aggregate: AggregateContext['aggregate'] = (fn, args, type) =>
+    collector.addAggregate({ fn, args, distinct, filter }, type);
+  return withArguments(node, definition, inner, (args, context) => {
+    const inputs = filter ? [...args, filter] : args;
+    if (inputs.some((arg) => collector.hasAggregate(arg) || collector.hasWindow(arg) || isVolatile(arg))) {
+      fail('invalid-query', `${node.name} cannot take an aggregate, a window function or a random value`);
+    }
+    const own = new Set(clause.input?.flatMap(({ expr }) => columnsUsedBy(expr)));
+    if (inputs.flatMap(columnsUsedBy).some((column) => !own.has(column))) {
+      fail('not-supported', "an aggregate over an outer query's column is not supported");
+    }
+    if (distinct) for (const { type } of args) checkOrderable(type, 'tell apart');
+    return definition.bind(args, { ...context, ignoreNulls: node.ignoreNulls ?? false, aggregate });
+  });
+}
+
+function bindGrouping(node: Call, clause: Clause): Expr {
+  const { collector, scope } = collectorFor(node, clause);
+  if (node.name === 'grouping' && node.args.length !== 1) fail('invalid-query', 'grouping takes 1 argument');
+  const column = newColumn(node.name, node.name === 'grouping' ? TINYINT : BIGINT);
+  const args = node.args.map((arg) => bindExpression(arg, { ...clause, scope }));
+  collector.groupings.push({ column, args, span: node.span });
+  return columnRef(column);
+}
+
+export function bindCall(node: Call, clause: Clause): Expr {
+  if (node.name === 'grouping' || node.name === 'grouping_id') return bindGrouping(node, clause);
+  const definition = definitionOf(node);
+  refuseModifiers(node, definition);
+  if (definition.kind === 'scalar') return withArguments(node, definition, clause, definition.bind);
+  if (definition.kind === 'generator') {
+    fail('invalid-query', `${node.name} makes rows, so it must be a whole item of the select list`);
+  }
+  if (node.over) return bindWindowCall(node, definition, clause);
+  if (definition.kind === 'aggregate') return bindAggregate(node, definition, clause);
+  return fail('invalid-query', `${node.name} needs a window`, { hint: 'add: over (order by …)' });
+}
+
+export const isGenerator = ({ name }: Call): boolean => FUNCTIONS.get(name)?.kind === 'generator';
+
+export function bindGenerator(node: Call, clause: Clause): Generated {
+  const definition = definitionOf(node);
+  refuseModifiers(node, definition);
+  if (definition.kind !== 'generator') fail('invalid-query', `${node.name} does not make rows`);
+  return withArguments(node, definition, clause, definition.bind);
+}

@@ -1,0 +1,66 @@
+import type { Name, WindowSpec } from '../../grammar/query-ast.js';
+import { keyOf } from '../data/compare.js';
+import type { Span } from '../errors/span.js';
+import { type Column, columnRef, type Expr, fingerprint, newColumn } from '../plan/expression.js';
+import { type AggregateCall, callExpressions, type WindowCall } from '../plan/plan.js';
+import { columnsUsedBy } from '../plan/references.js';
+import type { Binding, Context, Scope } from './scope.js';
+
+/** A call of `grouping` or `grouping_id`, whose value is known once the grouping sets are. */
+export interface GroupingCall {
+  readonly column: Column;
+  readonly args: readonly Expr[];
+  readonly span: Span;
+}
+
+/** The aggregates and window functions of one `select`. In its expressions, each stands as a column. */
+export class CallCollector {
+  readonly aggregates: AggregateCall[] = [];
+  readonly windows: WindowCall[] = [];
+  readonly groupings: GroupingCall[] = [];
+  readonly #aggregatesByKey = new Map<string, Column>();
+
+  addAggregate(call: Omit<AggregateCall, 'column'>, type: Expr['type']): Expr {
+    const complete = { ...call, column: newColumn(call.fn.name, type) };
+    const key = keyOf([call.fn.name, call.distinct, call.args.length, callExpressions(complete).map(fingerprint)]);
+    const known = this.#aggregatesByKey.get(key);
+    if (known) return columnRef(known);
+    this.#aggregatesByKey.set(key, complete.column);
+    this.aggregates.push(complete);
+    return columnRef(complete.column);
+  }
+
+  addWindow(call: Omit<WindowCall, 'column'>, type: Expr['type']): Expr {
+    const column = newColumn(call.fn.name, type);
+    this.windows.push({ ...call, column });
+    return columnRef(column);
+  }
+
+  hasAggregate(expr: Expr): boolean {
+    return uses(expr, this.aggregates) || uses(expr, this.groupings);
+  }
+
+  hasWindow(expr: Expr): boolean {
+    return uses(expr, this.windows);
+  }
+}
+
+function uses(expr: Expr, calls: readonly { readonly column: Column }[]): boolean {
+  return calls.length > 0 && columnsUsedBy(expr).some(({ id }) => calls.some(({ column }) => column.id === id));
+}
+
+/** Where an expression stands, which decides the names that it sees and the functions that it may call. */
+export interface Clause {
+  readonly context: Context;
+  readonly scope: Scope;
+  /** For messages, such as `where`. */
+  readonly label: string;
+  /** The columns that `*` stands for. */
+  readonly input?: readonly Binding[] | undefined;
+  /** Set where aggregates are allowed. `scope` is what their arguments see. */
+  readonly aggregates?: { readonly collector: CallCollector; readonly scope: Scope } | undefined;
+  /** Set where window functions are allowed. */
+  readonly windows?:
+    | { readonly collector: CallCollector; readonly named: readonly { name: Name; spec: WindowSpec | Name }[] }
+    | undefined;
+}

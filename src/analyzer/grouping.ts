@@ -1,0 +1,134 @@
+import type { Expression, GroupItem } from '../../grammar/query-ast.js';
+import { BIGINT, INT } from '../data/types.js';
+import { atSpan, fail } from '../errors/kolo-error.js';
+import type { Span } from '../errors/span.js';
+import { caseOf, ifElse, logic } from '../functions/build.js';
+import { checkOrderable } from '../functions/coercion.js';
+import { compare } from '../functions/families/comparison.js';
+import { type Column, columnRef, type Expr, fingerprint, literal, newColumn, rewrite } from '../plan/expression.js';
+import { type Assignment, extend, makePlan, type Plan, passThrough } from '../plan/plan.js';
+import { columnsUsedBy, idsOf } from '../plan/references.js';
+import type { CallCollector, Clause, GroupingCall } from './clause.js';
+import { bindExpression } from './expressions.js';
+import { meansAll, type Output, outputAtOrdinal } from './select-list.js';
+
+const MAX_GROUPING_SETS = 4096;
+
+type KeySet = readonly Expr[];
+
+function checkCount(count: number): void {
+  if (count > MAX_GROUPING_SETS) fail('too-deep', `this makes more than ${MAX_GROUPING_SETS} grouping sets`);
+}
+
+function setsOf(item: GroupItem, bind: (node: Expression) => Expr): KeySet[] {
+  if (item.kind === 'sets') return item.items.flatMap((inner) => setsOf(inner, bind));
+  const units = item.units.map((unit) => unit.map(bind));
+  if (item.kind === 'plain') return [units.flat()];
+  if (item.kind === 'rollup') return [...units.map((_, dropped) => units.slice(0, units.length - dropped).flat()), []];
+  checkCount(2 ** units.length);
+  return units.reduce((sets: KeySet[], unit) => sets.flatMap((set) => [[...set, ...unit], set]), [[]]);
+}
+
+/** The keys of each grouping set. A plain `group by` has one set. */
+export function bindGroupBy(
+  items: readonly GroupItem[],
+  outputs: readonly Output[],
+  collector: CallCollector,
+  clause: Clause,
+): KeySet[] {
+  const [only] = items.length === 1 && items[0]?.kind === 'plain' ? items[0].units.flat() : [];
+  if (only && meansAll(only, clause.scope)) {
+    return [outputs.map(({ expr }) => expr).filter((expr) => !collector.hasAggregate(expr))];
+  }
+  const bind = (node: Expression): Expr =>
+    atSpan(node.span, () => {
+      const key = outputAtOrdinal(node, outputs, 'group by') ?? bindExpression(node, clause);
+      if (collector.hasAggregate(key) || collector.hasWindow(key)) {
+        fail('invalid-query', 'cannot group by an aggregate or a window function');
+      }
+      checkOrderable(key.type, 'group by');
+      return key;
+    });
+  return items.reduce(
+    (sets: KeySet[], item) => {
+      const more = setsOf(item, bind);
+      checkCount(sets.length * more.length);
+      return sets.flatMap((set) => more.map((keys) => [...set, ...keys]));
+    },
+    [[]],
+  );
+}
+
+/** Groups a plan, and translates expressions over its rows into expressions over the groups. */
+export class Grouping {
+  readonly plan: Plan;
+  readonly #keys = new Map<string, Assignment>();
+  readonly #sets: readonly ReadonlySet<string>[];
+  readonly #ungrouped: Set<number>;
+  readonly #setNumber: Column = newColumn('set', INT);
+
+  /** With `hasSets`, each row is repeated for each set, with the keys outside that set made null. */
+  constructor(
+    input: Plan,
+    sets: readonly KeySet[],
+    collector: CallCollector,
+    private readonly hasSets: boolean,
+  ) {
+    this.#sets = sets.map((set) => new Set(set.map(fingerprint)));
+    this.#ungrouped = idsOf(input.columns);
+    for (const expr of sets.flat())
+      if (!this.#keys.has(fingerprint(expr))) this.#keys.set(fingerprint(expr), this.#keyFor(expr));
+    const keys = [...this.#keys.values(), ...(hasSets ? [passThrough(this.#setNumber)] : [])];
+    for (const { column } of keys) this.#ungrouped.delete(column.id);
+    const numbers = makePlan({ kind: 'values', rows: sets.map((_, index) => [index]), columns: [this.#setNumber] });
+    const rows = hasSets
+      ? makePlan({ kind: 'join', type: 'inner', left: input, right: numbers, condition: undefined })
+      : input;
+    const groups = makePlan({ kind: 'aggregate', input: rows, keys, calls: collector.aggregates });
+    this.plan = extend(
+      groups,
+      collector.groupings.map((call) => ({ column: call.column, expr: this.#groupingValue(call) })),
+    );
+  }
+
+  /** The same expression over the groups. It may use the input's columns only inside keys and aggregates. */
+  translate(expr: Expr, span?: Span): Expr {
+    const result = rewrite(expr, (part) => {
+      const key = part.kind === 'literal' && !this.hasSets ? undefined : this.#keys.get(fingerprint(part));
+      return key && columnRef(key.column);
+    });
+    const stray = columnsUsedBy(result).find(({ id }) => this.#ungrouped.has(id));
+    if (!stray) return result;
+    const hint = `add it to group by, or use an aggregate such as max(${stray.name})`;
+    return fail('invalid-query', `the column ${stray.name} is neither grouped nor aggregated`, { span, hint });
+  }
+
+  #keyFor(expr: Expr): Assignment {
+    // A column keeps its identity, so that a subquery can still refer to it.
+    if (!this.hasSets && expr.kind === 'column' && this.#ungrouped.has(expr.column.id)) return passThrough(expr.column);
+    const column = newColumn('key', expr.type);
+    if (this.#sets.every((set) => set.has(fingerprint(expr)))) return { column, expr };
+    const tests = this.#sets.flatMap((set, index) => (set.has(fingerprint(expr)) ? [this.#isSet(index)] : []));
+    return { column, expr: ifElse(logic('or', tests), expr, literal(null, expr.type)) };
+  }
+
+  #isSet(index: number): Expr {
+    return compare('=', columnRef(this.#setNumber), literal(index, INT));
+  }
+
+  /** A bit for each key, set where the row's grouping set leaves that key out. */
+  #groupingValue({ column, args, span }: GroupingCall): Expr {
+    const all = [...this.#keys.keys()];
+    const asked = args.length > 0 ? args.map(fingerprint) : all;
+    const isId = column.type === BIGINT;
+    if (!this.hasSets) fail('invalid-query', `${column.name} needs rollup, cube or grouping sets`, { span });
+    if (isId ? asked.join() !== all.join() : !asked.every((key) => all.includes(key))) {
+      fail('invalid-query', `the arguments of ${column.name} must be the keys of group by`, { span });
+    }
+    const branches = this.#sets.map((set, index) => {
+      const bits = asked.reduce((total, key) => 2n * total + (set.has(key) ? 0n : 1n), 0n);
+      return { when: this.#isSet(index), result: literal(isId ? bits : Number(bits), column.type) };
+    });
+    return caseOf(branches, literal(null, column.type));
+  }
+}

@@ -1,0 +1,44 @@
+import type { Expression, SortItem } from '../../grammar/query-ast.js';
+import { atSpan, fail } from '../errors/kolo-error.js';
+import { constantOf } from '../functions/definition.js';
+import { makePlan, type Plan, type SortKey } from '../plan/plan.js';
+import type { Clause } from './clause.js';
+import { bindExpression } from './expressions.js';
+import { type Binding, type Context, Scope } from './scope.js';
+import { meansAll, outputAtOrdinal } from './select-list.js';
+import { bindSortKey } from './windows.js';
+
+export function bindOrderBy(items: readonly SortItem[], outputs: readonly Binding[], clause: Clause): SortKey[] {
+  return items.flatMap((item) => {
+    const node = item.expression;
+    if (items.length === 1 && meansAll(node, clause.scope)) return outputs.map(({ expr }) => bindSortKey(item, expr));
+    return bindSortKey(item, outputAtOrdinal(node, outputs, 'order by') ?? bindExpression(node, clause));
+  });
+}
+
+export const sort = (input: Plan, keys: readonly SortKey[]): Plan =>
+  keys.length === 0 ? input : makePlan({ kind: 'sort', input, keys });
+
+function rowCount(node: Expression, label: string, context: Context): number {
+  return atSpan(node.span, () => {
+    const { value, type } = constantOf(bindExpression(node, { context, scope: Scope.EMPTY, label }), label);
+    if (type.kind === 'int' && typeof value === 'number' && value >= 0) return value;
+    const hint = type.kind === 'int' ? undefined : 'write cast(… as int)';
+    return fail('invalid-query', `${label} takes an int that is 0 or more`, { hint });
+  });
+}
+
+export function limit(
+  input: Plan,
+  count: Expression | undefined,
+  offset: Expression | undefined,
+  context: Context,
+): Plan {
+  if (!count && !offset) return input;
+  return makePlan({
+    kind: 'limit',
+    input,
+    count: count && rowCount(count, 'limit', context),
+    offset: offset ? rowCount(offset, 'offset', context) : 0,
+  });
+}

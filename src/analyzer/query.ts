@@ -1,0 +1,108 @@
+import type { CommonTable, Query, QueryBody, SetOperation, SqlStatement, TableAlias } from '../../grammar/query-ast.js';
+import { sameName, sameType, VOID } from '../data/types.js';
+import { itemAt } from '../data/values.js';
+import { atSpan, fail } from '../errors/kolo-error.js';
+import { checkOrderable, unify, widerType } from '../functions/coercion.js';
+import { columnRef, newColumn } from '../plan/expression.js';
+import { makePlan, type Plan } from '../plan/plan.js';
+import { bindExpression } from './expressions.js';
+import { bindOrderBy, limit, sort } from './ordering.js';
+import { applyAlias, materialize } from './relations.js';
+import { bindingsOf, type Context, deeper, Scope } from './scope.js';
+import { analyzeSelect } from './select.js';
+
+function renamed(plan: Plan, alias: TableAlias | undefined): Plan {
+  return alias?.columns
+    ? materialize(plan, applyAlias({ plan, bindings: bindingsOf(plan.columns) }, alias).bindings)
+    : plan;
+}
+
+function withCommonTables({ commonTables, isRecursive }: Query, context: Context, outer: Scope): Context {
+  if (commonTables.length === 0) return context;
+  const defined = new Map<string, Plan>();
+  const inner = (current?: CommonTable): Context => ({
+    ...context,
+    tables: {
+      get(name) {
+        if (isRecursive && current && sameName(name, current.alias.name.text)) {
+          fail('not-supported', 'a recursive query is not supported');
+        }
+        return defined.get(name) ?? context.tables.get(name);
+      },
+      keys: () => new Set([...defined.keys(), ...context.tables.keys()]).keys(),
+    },
+  });
+  for (const table of commonTables) {
+    const { text, span } = table.alias.name;
+    if (defined.has(text.toLowerCase())) fail('invalid-query', `${text} is defined twice in one with`, { span });
+    const input = renamed(analyzeQuery(table.query, inner(table), outer), table.alias);
+    defined.set(text.toLowerCase(), makePlan({ kind: 'view', input }));
+  }
+  return inner();
+}
+
+function combine({ operator, all }: SetOperation, plans: readonly Plan[]): Plan {
+  const first = itemAt(plans, 0);
+  const unified = first.columns.map(({ name }, index) =>
+    unify(
+      plans.map((plan) => columnRef(itemAt(plan.columns, index))),
+      `the columns under ${name} in this ${operator}`,
+    ),
+  );
+  const columns = first.columns.map(({ name }, index) => newColumn(name, itemAt(itemAt(unified, index), 0).type));
+  if (operator !== 'union' || !all) for (const { type } of columns) checkOrderable(type, 'tell apart');
+  const inputs = plans.map((plan, position) => {
+    if (plan.columns.every(({ type }, index) => sameType(type, itemAt(columns, index).type))) return plan;
+    return materialize(
+      plan,
+      columns.map(({ name }, index) => ({ name, expr: itemAt(itemAt(unified, index), position) })),
+    );
+  });
+  return makePlan({ kind: 'setOperation', operator, all, inputs, columns });
+}
+
+function analyzeSetOperation(node: SetOperation, context: Context, outer: Scope): Plan {
+  const plans = node.operands.map((operand) => analyzeBody(operand, deeper(context, node.span), outer));
+  const width = itemAt(plans, 0).columns.length;
+  const odd = plans.findIndex((plan) => plan.columns.length !== width);
+  if (odd >= 0) {
+    const message = `this side of ${node.operator} has ${plans[odd]?.columns.length} column(s), but the first has ${width}`;
+    fail('invalid-query', message, { span: node.operands[odd]?.span });
+  }
+  // Spark widens types pair by pair from the left. Operands that fit the types so far join in one step.
+  const fits = (plan: Plan, { columns }: Plan): boolean =>
+    columns.every(({ type }, index) => sameType(type, widerType(type, itemAt(plan.columns, index).type) ?? VOID));
+  let run = plans.slice(0, 1);
+  for (const plan of plans.slice(1)) {
+    if (fits(plan, itemAt(run, 0))) run.push(plan);
+    else run = [combine(node, [run.length > 1 ? combine(node, run) : itemAt(run, 0), plan])];
+  }
+  return run.length > 1 ? combine(node, run) : itemAt(run, 0);
+}
+
+function analyzeBody(body: QueryBody, context: Context, outer: Scope): Plan {
+  if (body.kind === 'query') return analyzeQuery(body, context, outer);
+  if (body.kind === 'setOperation') return atSpan(body.span, () => analyzeSetOperation(body, context, outer));
+  return atSpan(body.span, () => analyzeSelect(body, { orderBy: [], distributeBy: [] }, context, outer));
+}
+
+function ordered(query: Query, context: Context, outer: Scope): Plan {
+  if (query.body.kind === 'select') return analyzeSelect(query.body, query, context, outer);
+  const plan = analyzeBody(query.body, context, outer);
+  const outputs = bindingsOf(plan.columns);
+  const clause = { context, scope: outer.with(outputs), label: 'order by' };
+  for (const node of query.distributeBy) bindExpression(node, clause);
+  return sort(plan, bindOrderBy(query.orderBy, outputs, clause));
+}
+
+function analyzeQuery(query: Query, around: Context, outer: Scope): Plan {
+  return atSpan(query.span, () => {
+    const context = withCommonTables(query, around, outer);
+    return limit(ordered(query, context, outer), query.limit, query.offset, context);
+  });
+}
+
+/** Turns a statement's query into a typed plan, with Spark's names, types and casts. */
+export function analyze({ query, alias }: SqlStatement, context: Omit<Context, 'depth' | 'analyzeQuery'>): Plan {
+  return renamed(analyzeQuery(query, { ...context, depth: 0, analyzeQuery }, Scope.EMPTY), alias);
+}

@@ -1,0 +1,110 @@
+import type { Expression, Name } from '../../grammar/query-ast.js';
+import { type ArrayType, INT } from '../data/types.js';
+import { atSpan, fail } from '../errors/kolo-error.js';
+import type { Span } from '../errors/span.js';
+import type { Generated } from '../functions/definition.js';
+import { type Column, columnRef, type Expr, isVolatile, newColumn, partsOf } from '../plan/expression.js';
+import { extend, makePlan, type Plan } from '../plan/plan.js';
+import { bindGenerator, isGenerator } from './calls.js';
+import type { Clause } from './clause.js';
+import { bindExpression } from './expressions.js';
+import { columnName } from './naming.js';
+import type { Binding, Scope } from './scope.js';
+import { expandStar } from './stars.js';
+
+/** One column of a query's result. */
+export interface Output extends Binding {
+  readonly column: Column;
+  readonly span: Span;
+}
+
+/** A generator whose rows are still to be added to a plan. */
+export interface Explosion {
+  readonly array: Expr;
+  readonly isOuter: boolean;
+  readonly position: Column;
+  readonly element: Column;
+  readonly bindings: readonly Binding[];
+}
+
+export function explosionOf(generated: Generated, names: readonly Name[], isOuter = false): Explosion {
+  const { array } = generated;
+  const [position, element] = [newColumn('position', INT), newColumn('element', (array.type as ArrayType).element)];
+  const columns = generated.columns(columnRef(element), columnRef(position));
+  if (names.length > 0 && names.length !== columns.length) {
+    fail('invalid-query', `this makes ${columns.length} column(s), but has ${names.length} name(s)`, {
+      span: names[0]?.span,
+    });
+  }
+  const bindings = columns.map(([name, expr], index) => ({ name: names[index]?.text ?? name, expr }));
+  return { array, isOuter: isOuter || (generated.isOuter ?? false), position, element, bindings };
+}
+
+export function explode(input: Plan, { array: expr, isOuter, position, element }: Explosion): Plan {
+  const array = newColumn('array', expr.type);
+  return makePlan({
+    kind: 'explode',
+    input: extend(input, [{ column: array, expr }]),
+    array,
+    isOuter,
+    position,
+    element,
+  });
+}
+
+export interface SelectList {
+  readonly outputs: readonly Output[];
+  /** The outputs that were named with `as`, which later items and clauses may use. */
+  readonly aliases: readonly Binding[];
+  readonly explosions: readonly Explosion[];
+}
+
+/** `clauseFor` gives the clause in which an item sees the aliases before it. */
+export function bindSelectList(
+  items: readonly Expression[],
+  clauseFor: (aliases: readonly Binding[]) => Clause,
+): SelectList {
+  const [outputs, aliases, explosions]: [Output[], Binding[], Explosion[]] = [[], [], []];
+  // Each item sees the aliases so far, since the clause keeps the array as it grows.
+  const clause = clauseFor(aliases);
+  const bindingsOfItem = (item: Expression): readonly Binding[] => {
+    const [node, names] = item.kind === 'aliased' ? [item.expression, item.names] : [item, []];
+    if (node.kind === 'call' && isGenerator(node)) {
+      const explosion = explosionOf(bindGenerator(node, clause), names);
+      explosions.push(explosion);
+      return explosion.bindings;
+    }
+    if (names.length > 1) fail('invalid-query', 'only a generator such as explode takes several names');
+    if (item.kind === 'star') return expandStar(item, clause);
+    const expr = bindExpression(node, clause);
+    if (aliases.some((alias) => isVolatile(alias.expr) && partsOf(expr).includes(alias.expr))) {
+      fail('not-supported', 'using the alias of a random value in the same select is not supported');
+    }
+    const binding = { name: columnName(item), expr };
+    if (names.length > 0) aliases.push(binding);
+    return [binding];
+  };
+  for (const item of items) {
+    for (const { name, expr } of atSpan(item.span, () => bindingsOfItem(item))) {
+      outputs.push({ name, expr, column: newColumn(name, expr.type), span: item.span });
+    }
+  }
+  return { outputs, aliases, explosions };
+}
+
+/** The output that an int constant stands for in `group by` and `order by`. */
+export function outputAtOrdinal(node: Expression, outputs: readonly Binding[], label: string): Expr | undefined {
+  if (node.kind !== 'literal' || node.type.kind !== 'int') return undefined;
+  const hint = `the select list has ${outputs.length} column${outputs.length === 1 ? '' : 's'}`;
+  return (
+    outputs[Number(node.value) - 1]?.expr ??
+    fail('invalid-query', `${label} ${node.value} names no column`, { span: node.span, hint })
+  );
+}
+
+/** Whether this is the `all` of `group by all` or `order by all`, rather than a column of that name. */
+export const meansAll = (node: Expression, scope: Scope): boolean =>
+  node.kind === 'reference' &&
+  node.parts.length === 1 &&
+  /^all$/i.test(node.parts[0]?.text ?? '') &&
+  !scope.find(node.parts);

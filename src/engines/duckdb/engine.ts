@@ -1,0 +1,84 @@
+import { type Batch, inBatches } from '../../data/values.js';
+import { KoloError } from '../../errors/kolo-error.js';
+import type { FileEngine } from '../../plan/file-engine.js';
+import type { FileWrite, FileWriteResult } from '../../plan/file-write.js';
+import { LiveColumns } from '../../plan/live-columns.js';
+import { operatorsOf, type Plan } from '../../plan/plan.js';
+import { Pushdown } from '../../plan/pushdown.js';
+import type { Engine, RunContext } from '../engine.js';
+import type { Connection } from './connection.js';
+import { Database } from './database.js';
+import { PlanPrinter } from './plans.js';
+import { createFileEngine } from './read/file-engine.js';
+import { scanSql } from './read/scan.js';
+import { writeFiles } from './write/write-files.js';
+
+/** Makes a plan's inputs available on the connection, and returns its query. */
+async function prepare(connection: Connection, root: Plan): Promise<string> {
+  const live = new LiveColumns(root);
+  const pushdown = new Pushdown(root, live);
+  const inputs = new Map<Plan, string>();
+  for (const plan of operatorsOf(root)) {
+    const imported = async (batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<string> =>
+      `FROM ${await connection.importRows(
+        batches,
+        live.of(plan).map(({ type }) => type),
+      )}`;
+    if (plan.kind === 'values') {
+      const rows = plan.rows.map((row) =>
+        row.filter((_, index) => plan.columns[index] && live.has(plan.columns[index])),
+      );
+      inputs.set(plan, plan.columns.length === 0 ? `FROM range(${rows.length})` : await imported(inBatches(rows)));
+    } else if (plan.kind === 'scan') {
+      const { table } = plan;
+      const request = pushdown.requestFor(plan, connection.signal);
+      inputs.set(
+        plan,
+        table.files
+          ? await scanSql(connection, await table.files(), request.columns)
+          : await imported(table.read(request)),
+      );
+    }
+  }
+  connection.explainFailures((message) =>
+    message.includes('More than one row returned by a subquery')
+      ? new KoloError('query-failed', 'a subquery used as a value gave more than one row')
+      : undefined,
+  );
+  return new PlanPrinter(connection, live, inputs).print(root);
+}
+
+/** Runs plans of any size, and reads and writes files itself. */
+export class DuckDbEngine implements Engine {
+  readonly files: FileEngine;
+
+  private constructor(private readonly database: Database) {
+    this.files = createFileEngine(database);
+  }
+
+  static async open(temporaryDirectory: string): Promise<DuckDbEngine> {
+    return new DuckDbEngine(await Database.open(temporaryDirectory));
+  }
+
+  async *run(plan: Plan, context: RunContext): AsyncGenerator<Batch> {
+    const connection = await this.database.connect(context);
+    try {
+      yield* connection.stream(
+        await prepare(connection, plan),
+        plan.columns.map(({ type }) => type),
+      );
+    } finally {
+      await connection.close();
+    }
+  }
+
+  write(plan: Plan, write: FileWrite, context: RunContext): Promise<FileWriteResult> {
+    return this.database.use(context, async (connection) =>
+      writeFiles(connection, { sql: await prepare(connection, plan), columns: plan.columns }, write),
+    );
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+}

@@ -1,0 +1,153 @@
+import { isFloating } from '../../data/types.js';
+import { itemAt } from '../../data/values.js';
+import { fail } from '../../errors/kolo-error.js';
+import { literalSql, plainCast } from '../../functions/duckdb-sql.js';
+import type { Column, Expr } from '../../plan/expression.js';
+import type { LiveColumns } from '../../plan/live-columns.js';
+import type { Plan, PlanOf } from '../../plan/plan.js';
+import { outerColumnsOf } from '../../plan/references.js';
+import { aggregateSql } from './aggregates.js';
+import type { Connection } from './connection.js';
+import { columnSql, ExpressionPrinter } from './expressions.js';
+import { sortKeysSql } from './sorting.js';
+
+const JOINS = { inner: 'JOIN', left: 'LEFT JOIN', right: 'RIGHT JOIN', full: 'FULL JOIN' };
+
+/** A select list cannot be empty, though a plan's live columns can be. */
+const selectList = (items: readonly string[], otherwise = 'TRUE AS nothing'): string => items.join(', ') || otherwise;
+
+/** -0.0 and 0.0 fall in one group, which Spark shows as 0.0. */
+const withoutNegativeZero = (sql: string, { type }: Column): string =>
+  isFloating(type) ? `(${sql} + ${literalSql(0, type)})` : sql;
+
+/** Writes a plan as one query. Columns are named by their ids, so no name from a script is in it. */
+export class PlanPrinter {
+  readonly #expressions: ExpressionPrinter;
+  readonly #views = new Map<Plan, { name: string; sql: string }>();
+
+  /** `inputs` has a query for each scan and each list of values, giving its live columns as c0, c1, …. */
+  constructor(
+    connection: Connection,
+    private readonly live: LiveColumns,
+    private readonly inputs: ReadonlyMap<Plan, string>,
+  ) {
+    this.#expressions = new ExpressionPrinter(
+      connection,
+      (plan) => `SELECT ${this.#columnList(plan)} ${this.#from(plan)}`,
+    );
+  }
+
+  /** The result's columns are c0, c1, …. */
+  print(root: Plan): string {
+    const columns = root.columns.map((column, index) => `${plainCast(columnSql(column), column.type)} AS c${index}`);
+    const query = `SELECT ${selectList(columns)} ${this.#from(root)}`;
+    const views = [...this.#views.values()].map(({ name, sql }) => `${name} AS (${sql})`);
+    return views.length > 0 ? `WITH ${views.join(',\n')}\n${query}` : query;
+  }
+
+  readonly #print = (expr: Expr): string => this.#expressions.print(expr);
+
+  #from(plan: Plan): string {
+    return `FROM (${this.#query(plan)})`;
+  }
+
+  #columnList(plan: Plan, sqlFor: (sql: string, column: Column) => string = (sql) => sql): string {
+    return selectList(
+      this.live.of(plan).map((column) => `${sqlFor(columnSql(column), column)} AS ${columnSql(column)}`),
+    );
+  }
+
+  /** A view is written once, however often it is used. */
+  #view(plan: PlanOf<'view'>): string {
+    if (outerColumnsOf(plan).length > 0) return this.#query(plan.input);
+    if (!this.#views.has(plan)) {
+      const sql = this.#query(plan.input);
+      this.#views.set(plan, { name: `view${this.#views.size}`, sql });
+    }
+    return `SELECT * FROM ${this.#views.get(plan)?.name}`;
+  }
+
+  #join(plan: PlanOf<'join'>): string {
+    const [left, right] = [this.#from(plan.left), this.#query(plan.right)];
+    const condition = plan.condition ? this.#print(plan.condition) : 'TRUE';
+    const select = `SELECT ${this.#columnList(plan)} ${left}`;
+    if (plan.type === 'semi' || plan.type === 'anti')
+      return `${select} ${plan.type.toUpperCase()} JOIN (${right}) ON ${condition}`;
+    if (outerColumnsOf(plan.right).length === 0) return `${select} ${JOINS[plan.type]} (${right}) ON ${condition}`;
+    return `${select} ${JOINS[plan.type]} LATERAL (SELECT * FROM (${right}) WHERE ${condition}) ON TRUE`;
+  }
+
+  #aggregate({ input, keys, calls }: PlanOf<'aggregate'>): string {
+    const items = [
+      ...keys.map(({ column, expr }) => `${withoutNegativeZero(this.#print(expr), column)} AS ${columnSql(column)}`),
+      ...this.live.among(calls).map((call) => `${aggregateSql(call, this.#print)} AS ${columnSql(call.column)}`),
+    ];
+    const groupBy = keys.length > 0 ? ` GROUP BY ${keys.map((_, index) => index + 1)}` : '';
+    return `SELECT ${selectList(items, 'count(*) AS nothing')} ${this.#from(input)}${groupBy}`;
+  }
+
+  #explode({ input, array, isOuter, position, element }: PlanOf<'explode'>): string {
+    const items = columnSql(array);
+    const places = `range(len(${items}))`;
+    const orNull = (list: string): string =>
+      isOuter ? `CASE WHEN len(${items}) > 0 THEN ${list} ELSE [NULL] END` : list;
+    const added = `CAST(unnest(${orNull(places)}) AS INTEGER) AS ${columnSql(position)}, unnest(${orNull(items)}) AS ${columnSql(element)}`;
+    return `SELECT *, ${added} ${this.#from(input)}`;
+  }
+
+  #setOperation(plan: PlanOf<'setOperation'>): string {
+    const { operator, all, columns } = plan;
+    const sides = plan.inputs.map((input) => {
+      const items = columns.flatMap((column, index) => {
+        const sql = columnSql(itemAt(input.columns, index));
+        return this.live.has(column) ? [`${all ? sql : withoutNegativeZero(sql, column)} AS ${columnSql(column)}`] : [];
+      });
+      return `(SELECT ${selectList(items)} ${this.#from(input)})`;
+    });
+    return sides.join(` ${operator.toUpperCase()}${all ? ' ALL' : ''} `);
+  }
+
+  #query(plan: Plan): string {
+    switch (plan.kind) {
+      case 'scan':
+      case 'values': {
+        const items = this.live.of(plan).map((column, index) => `c${index} AS ${columnSql(column)}`);
+        return `SELECT ${selectList(items)} FROM (${this.inputs.get(plan) ?? fail('internal', 'an input was not prepared')})`;
+      }
+      case 'range': {
+        const bounds = [plan.start, plan.end, plan.step].map((bound) => literalSql(bound, plan.column.type));
+        return `SELECT range AS ${columnSql(plan.column)} FROM range(${bounds})`;
+      }
+      case 'view':
+        return this.#view(plan);
+      case 'filter':
+        return `SELECT * ${this.#from(plan.input)} WHERE ${this.#print(plan.condition)}`;
+      case 'project': {
+        const items = this.live
+          .among(plan.items)
+          .map(({ column, expr }) => `${this.#print(expr)} AS ${columnSql(column)}`);
+        return `SELECT ${selectList(items)} ${this.#from(plan.input)}`;
+      }
+      case 'join':
+        return this.#join(plan);
+      case 'aggregate':
+        return this.#aggregate(plan);
+      case 'window': {
+        const items = this.live
+          .among(plan.calls)
+          .map((call) => `${aggregateSql(call, this.#print)} AS ${columnSql(call.column)}`);
+        return `SELECT ${['*', ...items].join(', ')} ${this.#from(plan.input)}`;
+      }
+      case 'explode':
+        return this.#explode(plan);
+      case 'sort':
+        return `SELECT * ${this.#from(plan.input)} ORDER BY ${sortKeysSql(plan.keys, this.#print)}`;
+      case 'limit':
+        return `SELECT * ${this.#from(plan.input)} LIMIT ${plan.count ?? 'ALL'} OFFSET ${plan.offset}`;
+      case 'distinct':
+        return `SELECT DISTINCT ${this.#columnList(plan, withoutNegativeZero)} ${this.#from(plan.input)}`;
+      case 'setOperation':
+        return this.#setOperation(plan);
+    }
+  }
+}

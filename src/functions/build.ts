@@ -1,0 +1,54 @@
+// Constructors for expressions. They fold constants, so an engine only computes what depends on a row.
+
+import { BOOLEAN, type DataType } from '../data/types.js';
+import { KoloError } from '../errors/kolo-error.js';
+import { compile, rowLayout } from '../plan/evaluate.js';
+import { type Branch, childrenOf, type Expr, type Implementation, literal } from '../plan/expression.js';
+
+function folded(expr: Expr): Expr {
+  if (childrenOf(expr).some((child) => child.kind !== 'literal')) return expr;
+  try {
+    return literal(compile(expr, rowLayout([]))([]), expr.type);
+  } catch (error) {
+    // It may stand in a branch that no row takes, so it fails only if a row reaches it.
+    if (error instanceof KoloError) return expr;
+    throw error;
+  }
+}
+
+export const isNullLiteral = (expr: Expr): boolean => expr.kind === 'literal' && expr.value === null;
+
+export function call(fn: Implementation, args: readonly Expr[], type: DataType): Expr {
+  const expr: Expr = { kind: 'call', fn, args, type };
+  if (fn.isVolatile) return expr;
+  return !fn.takesNulls && args.some(isNullLiteral) ? literal(null, type) : folded(expr);
+}
+
+export function logic(kind: 'and' | 'or', args: readonly Expr[]): Expr {
+  const [only = literal(kind === 'and', BOOLEAN)] = args;
+  return args.length > 1 ? folded({ kind, args, type: BOOLEAN }) : only;
+}
+
+/** The arguments must have one type. */
+export function coalesce(first: Expr, ...others: Expr[]): Expr {
+  return others.length === 0 ? first : folded({ kind: 'coalesce', args: [first, ...others], type: first.type });
+}
+
+/** The results must have one type. */
+export const caseOf = (branches: readonly Branch[], otherwise: Expr): Expr =>
+  folded({ kind: 'case', branches, otherwise, type: otherwise.type });
+
+export const ifElse = (when: Expr, result: Expr, otherwise: Expr): Expr => caseOf([{ when, result }], otherwise);
+
+export const not = (operand: Expr): Expr =>
+  call({ name: 'not', js: (value: boolean) => !value, duckdb: ([value]) => `(NOT ${value})` }, [operand], BOOLEAN);
+
+export function nullTest(name: 'isnull' | 'isnotnull', operand: Expr): Expr {
+  const wantsNull = name === 'isnull';
+  const duckdb: Implementation['duckdb'] = ([value]) => `(${value} IS ${wantsNull ? '' : 'NOT '}NULL)`;
+  return call(
+    { name, takesNulls: true, js: (value: unknown) => (value === null) === wantsNull, duckdb },
+    [operand],
+    BOOLEAN,
+  );
+}

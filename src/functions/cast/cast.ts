@@ -1,0 +1,83 @@
+import {
+  type DataType,
+  INT,
+  INTEGRAL_BITS,
+  isIntegral,
+  isInterval,
+  isNested,
+  isNumeric,
+  sameType,
+} from '../../data/types.js';
+import { itemAt, type MapEntry, type Row, type Value } from '../../data/values.js';
+import { fail } from '../../errors/kolo-error.js';
+import type { Expr } from '../../plan/expression.js';
+import { call } from '../build.js';
+import { plainCast, typeSql } from '../duckdb-sql.js';
+import { ALWAYS_NULL, type CastMode, type Conversion, UNCHANGED } from './conversion.js';
+import { numberConversion } from './numbers.js';
+import { fromStringConversion, toStringConversion } from './strings.js';
+import { datetimeConversion, intervalConversion } from './times.js';
+
+type Convert = (value: Value) => Value;
+
+function nestedConversion(from: DataType, to: DataType, mode: CastMode): Conversion | undefined {
+  const inner = (source: DataType, target: DataType): Convert | undefined => {
+    const convert = conversion(source, target, mode)?.js as Convert | undefined;
+    return convert && ((value) => (value === null ? null : convert(value)));
+  };
+  if (from.kind === 'array' && to.kind === 'array') {
+    const element = inner(from.element, to.element);
+    return element && { js: (items: readonly Value[]) => items.map(element) };
+  }
+  if (from.kind === 'map' && to.kind === 'map') {
+    const [key, item] = [inner(from.key, to.key), inner(from.value, to.value)];
+    const mayLoseKeys = from.key.kind === 'string' && to.key.kind !== 'string' && to.key.kind !== 'binary';
+    if (!key || !item || mayLoseKeys) return undefined;
+    const newKey: Convert = (value) => key(value) ?? fail('invalid-value', `a map key does not fit ${to.key}`);
+    return { js: (entries: readonly MapEntry[]) => entries.map((entry) => [newKey(entry[0]), item(entry[1])]) };
+  }
+  if (from.kind !== 'struct' || to.kind !== 'struct' || from.fields.length !== to.fields.length) return undefined;
+  const fields = from.fields.flatMap((field, index) => inner(field.type, itemAt(to.fields, index).type) ?? []);
+  if (fields.length < to.fields.length) return undefined;
+  return { js: (row: Row) => fields.map((convert, index) => convert(row[index] ?? null)) };
+}
+
+function booleanToNumber(to: DataType): Conversion {
+  const fromInt = numberConversion(INT, to, 'cast').js as Convert;
+  const neverFits = to.kind === 'decimal' && to.scale === to.precision;
+  return {
+    js: (value: boolean) => fromInt(Number(value)),
+    duckdb: neverFits ? undefined : ([value]) => plainCast(`CAST(${value} AS INTEGER)`, to),
+  };
+}
+
+/** The names of struct fields are all that differs. */
+const onlyRenames = (from: DataType, to: DataType): boolean =>
+  isNested(from) && typeSql(from) === typeSql(to) && !/void|interval|_ntz/.test(`${from}${to}`);
+
+function conversion(from: DataType, to: DataType, mode: CastMode): Conversion | undefined {
+  if (sameType(from, to) || onlyRenames(from, to)) return UNCHANGED;
+  if (from.kind === 'void') return ALWAYS_NULL;
+  if (to.kind === 'string') return toStringConversion(from);
+  if (isNested(from) || isNested(to)) return nestedConversion(from, to, mode);
+  if (to.kind === 'void') return undefined;
+  if (from.kind === 'string') return fromStringConversion(to, mode);
+  if (isNumeric(from) && isNumeric(to)) return numberConversion(from, to, mode);
+  if (from.kind === 'boolean' && isNumeric(to)) return booleanToNumber(to);
+  if (isNumeric(from) && to.kind === 'boolean') {
+    return { js: (value: number | bigint) => Number(value) !== 0, duckdb: ([value]) => `(${value} <> 0)` };
+  }
+  if (isIntegral(from) && to.kind === 'binary' && mode === 'cast') {
+    const bits = INTEGRAL_BITS[from.kind];
+    const hex = (value: number | bigint): string => BigInt.asUintN(bits, BigInt(value)).toString(16);
+    return { js: (value: number | bigint) => Buffer.from(hex(value).padStart(bits / 4, '0'), 'hex') };
+  }
+  return isInterval(from) || isInterval(to) ? intervalConversion(from, to, mode) : datetimeConversion(from, to, mode);
+}
+
+/** Spark's cast with ANSI mode off. */
+export function cast(expr: Expr, to: DataType, mode: CastMode = 'cast'): Expr {
+  if (sameType(expr.type, to)) return expr;
+  const found = conversion(expr.type, to, mode) ?? fail('type-mismatch', `cannot cast ${expr.type} to ${to}`);
+  return call({ name: mode, ...found }, [expr], to);
+}

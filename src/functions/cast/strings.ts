@@ -1,0 +1,68 @@
+// Casts to and from string. DuckDB does the plain spellings, on which it agrees with Spark, and JavaScript the rest.
+
+import { fromText, toText } from '../../data/text.js';
+import { type DataType, isIntegral } from '../../data/types.js';
+import type { Value } from '../../data/values.js';
+import { typeSql } from '../duckdb-sql.js';
+import type { CastMode, Conversion } from './conversion.js';
+
+/** SQL that is true when the date or timestamp has a year of four digits, which DuckDB prints as Spark does. */
+export const hasPlainYearSql = (sql: string | undefined): string =>
+  `${sql} BETWEEN DATE '0001-01-01' AND DATE '9999-12-31'`;
+
+/** The condition under which DuckDB prints a value as Spark does. */
+function printsAlike(sql: string | undefined, type: DataType): string | boolean {
+  if (type.kind === 'boolean' || isIntegral(type)) return true;
+  // DuckDB leaves out the zero of 0.5 when the type has no digit before the point.
+  if (type.kind === 'decimal') return type.precision > type.scale;
+  if (type.kind === 'double') return `${sql} = 0 OR (abs(${sql}) >= 1e-3 AND abs(${sql}) < 1e7)`;
+  return type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'timestamp_ntz'
+    ? hasPlainYearSql(sql)
+    : false;
+}
+
+export function toStringConversion(from: DataType): Conversion {
+  return {
+    js: (value: Value) => toText(value, from),
+    duckdb([value], viaJs) {
+      const alike = printsAlike(value, from);
+      if (alike === true) return `CAST(${value} AS VARCHAR)`;
+      return alike ? `CASE WHEN NOT (${alike}) THEN ${viaJs()} ELSE CAST(${value} AS VARCHAR) END` : viaJs();
+    },
+  };
+}
+
+const DATE_PATTERN = '[1-9]\\d{3}-\\d\\d-\\d\\d';
+
+/** The texts that DuckDB reads as Spark does. */
+function plainSpelling(type: DataType): string | undefined {
+  if (isIntegral(type)) return '-?\\d+';
+  switch (type.kind) {
+    case 'boolean':
+      return 'true|false';
+    case 'double':
+      return '-?\\d{1,30}(\\.\\d+)?';
+    case 'decimal':
+      return type.scale > 0 ? `-?\\d+(\\.\\d{1,${type.scale}})?` : '-?\\d+';
+    case 'date':
+      return DATE_PATTERN;
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return `${DATE_PATTERN}([ T]([01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(\\.\\d{1,6})?)?`;
+    default:
+      return undefined;
+  }
+}
+
+export function fromStringConversion(to: DataType, mode: CastMode): Conversion {
+  const refusesFraction = mode === 'try_cast' && isIntegral(to);
+  const pattern = plainSpelling(to);
+  return {
+    js: (text: string) => (refusesFraction && text.includes('.') ? null : fromText(text, to)),
+    duckdb([text], viaJs) {
+      if (to.kind === 'binary') return `encode(${text})`;
+      if (!pattern) return viaJs();
+      return `CASE WHEN NOT regexp_full_match(${text}, '${pattern}') THEN ${viaJs()} ELSE TRY_CAST(${text} AS ${typeSql(to)}) END`;
+    },
+  };
+}

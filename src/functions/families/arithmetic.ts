@@ -1,0 +1,222 @@
+import {
+  BIGINT,
+  type DataType,
+  DOUBLE,
+  INT,
+  INTEGRAL_BITS,
+  isDatetime,
+  isIntegral,
+  isInterval,
+  isNumeric,
+} from '../../data/types.js';
+import type { Value } from '../../data/values.js';
+import { fail } from '../../errors/kolo-error.js';
+import type { Expr, Implementation } from '../../plan/expression.js';
+import { call } from '../build.js';
+import { cast } from '../cast/cast.js';
+import { asNumber, coerce, decimalOperand, isExact, mismatch, widerType } from '../coercion.js';
+import { type FunctionDefinition, generic } from '../definition.js';
+import { plainCast } from '../duckdb-sql.js';
+import { type IntegralType, widenSql, wrap, wrapSql } from '../integers.js';
+import { infix } from './comparison.js';
+import { type ArithmeticOperator, decimalArithmetic } from './decimal-arithmetic.js';
+import { checkedInterval, timeArithmetic } from './time-arithmetic.js';
+
+type Integer = number | bigint;
+
+const INTEGER_OPERATIONS: Readonly<Record<Exclude<ArithmeticOperator, '/'>, (a: bigint, b: bigint) => bigint>> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '%': (a, b) => a % b,
+  div: (a, b) => a / b,
+  pmod: (a, b) => a % b,
+};
+
+const FLOATING_OPERATIONS: Readonly<Record<Exclude<ArithmeticOperator, 'div'>, (a: number, b: number) => number>> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
+  pmod: (a, b) => (a % b < 0 ? ((a % b) + b) % b : a % b),
+};
+
+const divides = (operator: ArithmeticOperator): boolean => !'+-*'.includes(operator);
+
+function integerArithmetic(operator: Exclude<ArithmeticOperator, '/'>, type: IntegralType): Implementation {
+  const operate = INTEGER_OPERATIONS[operator];
+  // Java adds anything smaller than a long as an int.
+  const sumType = (type.kind === 'bigint' ? type : INT) as IntegralType;
+  return {
+    name: operator,
+    js(a: Integer, b: Integer) {
+      if (divides(operator) && Number(b) === 0) return null;
+      const result = operate(BigInt(a), BigInt(b));
+      if (operator !== 'pmod' || result >= 0n) return wrap(result, type);
+      return wrap(BigInt(wrap(result + BigInt(b), sumType)) % BigInt(b), type);
+    },
+    duckdb([a, b], viaJs) {
+      if (!divides(operator)) return wrapSql(`(${widenSql(a, type)} ${operator} ${b})`, type);
+      // The smallest integer divided by -1 overflows.
+      const plain =
+        operator === 'div'
+          ? `${a} // ${b}`
+          : operator === '%'
+            ? `${a} % ${b}`
+            : `(${widenSql(`${a} % ${b}`, type)} + ${b}) % ${b}`;
+      return `CASE WHEN ${b} > 0 THEN ${plainCast(plain, type)} ELSE ${viaJs()} END`;
+    },
+  };
+}
+
+function floatingArithmetic(operator: Exclude<ArithmeticOperator, 'div'>, type: DataType): Implementation {
+  const operate = FLOATING_OPERATIONS[operator];
+  const round = type.kind === 'float' ? Math.fround : (value: number): number => value;
+  const duckdb: Implementation['duckdb'] = ([a, b]) =>
+    `(${a} ${operator} ${divides(operator) ? `nullif(${b}, 0)` : b})`;
+  return {
+    name: operator,
+    js: (a: number, b: number) => (divides(operator) && b === 0 ? null : round(operate(a, b))),
+    duckdb: operator === 'pmod' ? undefined : duckdb,
+  };
+}
+
+function cannotApply(operator: string, left: Expr, right: Expr): never {
+  const joinsText = operator === '+' && [left, right].some(({ type }) => type.kind === 'string');
+  return fail('type-mismatch', `cannot apply ${operator} to ${left.type} and ${right.type}`, {
+    hint: joinsText ? 'join texts with ||, or cast one side' : 'cast one side',
+  });
+}
+
+export function arithmetic(operator: ArithmeticOperator, left: Expr, right: Expr): Expr {
+  if ([left, right].some(({ type }) => isDatetime(type) || isInterval(type))) {
+    return timeArithmetic(operator, left, right) ?? cannotApply(operator, left, right);
+  }
+  const numeric = (expr: Expr, other: Expr): Expr => {
+    if (expr.type.kind === 'void')
+      return cast(expr, isNumeric(other.type) ? other.type : operator === 'div' ? BIGINT : DOUBLE);
+    return expr.type.kind === 'string' ? cast(expr, DOUBLE) : expr;
+  };
+  const [first, second] = [numeric(left, right), numeric(right, left)];
+  if (!isNumeric(first.type) || !isNumeric(second.type)) cannotApply(operator, left, right);
+  const wider = widerType(first.type, second.type) ?? DOUBLE;
+  if (wider.kind === 'decimal') return decimalArithmetic(operator, decimalOperand(first), decimalOperand(second));
+  if (operator === 'div' && !isExact(wider)) cannotApply(operator, left, right);
+  const type = operator === '/' ? DOUBLE : operator === 'div' ? BIGINT : wider;
+  const fn =
+    operator !== '/' && isIntegral(type)
+      ? integerArithmetic(operator, type)
+      : floatingArithmetic(operator as '/', type);
+  return call(fn, [cast(first, type), cast(second, type)], type);
+}
+
+/** `-x` or `abs(x)`. The smallest integer has no opposite, and stays as it is. */
+function signChange(name: 'negative' | 'abs', operand: Expr): Expr {
+  const value = isInterval(operand.type) ? operand : asNumber(operand, `the operand of ${name}`);
+  const { type } = value;
+  const js = (number: Integer): Value => {
+    const result = name === 'abs' && !(number < 0 || Object.is(number, -0)) ? number : -number;
+    if (isInterval(type)) return checkedInterval(BigInt(result), type);
+    return isIntegral(type) ? wrap(BigInt(result), type) : result;
+  };
+  const apply = (sql: string | undefined): string => (name === 'abs' ? `abs(${sql})` : `(- ${sql})`);
+  return call(
+    { name, js, duckdb: ([sql]) => (isIntegral(type) ? wrapSql(apply(widenSql(sql, type)), type) : apply(sql)) },
+    [value],
+    type,
+  );
+}
+
+const operator = (name: ArithmeticOperator, about: string, aliases: readonly string[] = []): FunctionDefinition =>
+  generic({
+    usage: `${name}(a, b)`,
+    aliases,
+    about,
+    title: (args, used) => (used.endsWith('mod') ? `${used}(${args.join(', ')})` : infix(args, used)),
+    bind: ([left, right]) => arithmetic(name, left, right),
+  });
+
+function asIntegral(expr: Expr, what: string, fallback: DataType = INT): Expr & { readonly type: IntegralType } {
+  const value = expr.type.kind === 'void' ? cast(expr, fallback) : expr;
+  return isIntegral(value.type) ? { ...value, type: value.type } : mismatch(what, 'an integer', expr);
+}
+
+const bitwise = (name: string, about: string, operate: (a: bigint, b: bigint) => bigint): FunctionDefinition =>
+  generic({
+    usage: `${name}(a, b)`,
+    about,
+    title: infix,
+    bind([left, right]) {
+      const wider = widerType(left.type, right.type, false) ?? cannotApply(name, left, right);
+      const args = [left, right].map((arg) => asIntegral(cast(arg, wider), `each side of ${name}`));
+      const type = args[0]?.type ?? (INT as IntegralType);
+      const js = (a: Integer, b: Integer): Integer => wrap(operate(BigInt(a), BigInt(b)), type);
+      return call(
+        { name, js, duckdb: ([a, b]) => (name === '^' ? `xor(${a}, ${b})` : `(${a} ${name} ${b})`) },
+        args,
+        type,
+      );
+    },
+  });
+
+const shift = (
+  name: string,
+  sign: string,
+  about: string,
+  operate: (a: bigint, by: bigint, bits: number) => bigint,
+): FunctionDefinition =>
+  generic({
+    usage: `${name}(value, bits)`,
+    aliases: [sign],
+    about,
+    title: (args, used) => (used === sign ? infix(args, used) : `${used}(${args.join(', ')})`),
+    bind([value, count]) {
+      const type = (value.type.kind === 'bigint' ? BIGINT : INT) as IntegralType;
+      const bits = INTEGRAL_BITS[type.kind];
+      const js = (a: Integer, by: number): Integer => wrap(operate(BigInt(a), BigInt(by & (bits - 1)), bits), type);
+      return call({ name, js }, [coerce(value, type, 'what is shifted'), coerce(count, INT, 'the shift')], type);
+    },
+  });
+
+export const arithmeticFunctions: readonly FunctionDefinition[] = [
+  operator('+', 'Sum. Integers wrap around. Also adds days or an interval to a date or timestamp.'),
+  operator('-', 'Difference. Two dates or timestamps give an interval.'),
+  operator('*', 'Product.'),
+  operator('/', 'Quotient, as a double or decimal; null when b is 0.'),
+  operator('div', 'Whole quotient, as a bigint.'),
+  operator('%', 'Remainder, with the sign of a.', ['mod']),
+  operator('pmod', 'Remainder that is not negative.'),
+  generic({
+    usage: 'negative(a)',
+    about: 'The same as -a.',
+    bind: ([value]) => signChange('negative', value),
+  }),
+  generic({
+    usage: 'positive(a)',
+    about: 'The same as +a.',
+    title: ([value]) => `(+ ${value})`,
+    bind: ([value]) => (isInterval(value.type) ? value : asNumber(value, 'the operand of +')),
+  }),
+  generic({ usage: 'abs(a)', about: 'The absolute value.', bind: ([value]) => signChange('abs', value) }),
+  bitwise('&', 'Bitwise and.', (a, b) => a & b),
+  bitwise('|', 'Bitwise or.', (a, b) => a | b),
+  bitwise('^', 'Bitwise exclusive or.', (a, b) => a ^ b),
+  generic({
+    usage: '~(a)',
+    about: 'Bitwise not.',
+    title: ([value]) => `~${value}`,
+    bind([operand]) {
+      const value = asIntegral(operand, 'the operand of ~');
+      return call({ name: '~', js: (a: Integer) => ~a, duckdb: ([a]) => `(~ ${a})` }, [value], value.type);
+    },
+  }),
+  shift('shiftleft', '<<', 'Shifts bits left.', (a, by) => a << by),
+  shift('shiftright', '>>', 'Shifts bits right, keeping the sign.', (a, by) => a >> by),
+  shift(
+    'shiftrightunsigned',
+    '>>>',
+    'Shifts bits right, filling with zeros.',
+    (a, by, bits) => BigInt.asUintN(bits, a) >> by,
+  ),
+];

@@ -1,0 +1,178 @@
+import { compareValues, keyOf } from '../../data/compare.js';
+import {
+  BOOLEAN,
+  containsType,
+  type DataType,
+  DOUBLE,
+  innerTypes,
+  isNested,
+  isNumeric,
+  sameType,
+} from '../../data/types.js';
+import type { Value } from '../../data/values.js';
+import { fail } from '../../errors/kolo-error.js';
+import { type Expr, type Implementation, literal } from '../../plan/expression.js';
+import { call, logic, not, nullTest } from '../build.js';
+import { cast } from '../cast/cast.js';
+import { checkOrderable, coerce, decimalOperand, isExact, mismatch, unify, widerType } from '../coercion.js';
+import { type FunctionDefinition, generic } from '../definition.js';
+
+export type Comparison = '=' | '<' | '<=' | '>' | '>=' | '<=>';
+
+const HOLDS: Readonly<Record<Comparison, (order: number) => boolean>> = {
+  '=': (order) => order === 0,
+  '<=>': (order) => order === 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+};
+
+/** Structs compare field by field, whatever the fields are called. */
+function sameShape(left: DataType, right: DataType): boolean {
+  if (!isNested(left) || left.kind !== right.kind) return sameType(left, right);
+  const [lefts, rights] = [innerTypes(left), innerTypes(right)];
+  return lefts.length === rights.length && lefts.every((type, index) => sameShape(type, rights[index] ?? type));
+}
+
+/** A string is read as the other side's type. */
+function comparisonType(left: DataType, right: DataType, isEquality: boolean): DataType | undefined {
+  for (const [one, other] of [
+    [left, right],
+    [right, left],
+  ] as const) {
+    if (one.kind === 'string' && !isNested(other) && other.kind !== 'void')
+      return other.kind === 'decimal' ? DOUBLE : other;
+    if (isEquality && one.kind === 'boolean' && isNumeric(other)) return other;
+  }
+  if (sameShape(left, right)) return left;
+  const mixesDecimals =
+    isNested(left) &&
+    isNested(right) &&
+    [left, right].some((type) => containsType(type, ({ kind }) => kind === 'decimal'));
+  return mixesDecimals ? undefined : widerType(left, right, false);
+}
+
+export function comparable(left: Expr, right: Expr, isEquality = true): [Expr, Expr] {
+  const areDecimals =
+    isExact(left.type) && isExact(right.type) && [left, right].some(({ type }) => type.kind === 'decimal');
+  const [first, second] = areDecimals ? [decimalOperand(left), decimalOperand(right)] : [left, right];
+  const type = comparisonType(first.type, second.type, isEquality);
+  if (!type) fail('type-mismatch', `cannot compare ${left.type} with ${right.type}`, { hint: 'cast one side' });
+  checkOrderable(type, 'compare');
+  return [cast(first, type), cast(second, type)];
+}
+
+export function compare(operator: Comparison, left: Expr, right: Expr): Expr {
+  const isEquality = operator === '=' || operator === '<=>';
+  const args = comparable(left, right, isEquality);
+  const holds = HOLDS[operator];
+  const fn: Implementation = {
+    name: operator,
+    takesNulls: operator === '<=>',
+    js: (first: Value, second: Value) => holds(compareValues(first, second)),
+    duckdb([first, second], viaJs) {
+      if (operator === '<=>') return `(${first} IS NOT DISTINCT FROM ${second})`;
+      // Inside an array or struct, DuckDB sorts nulls last and Spark first.
+      return isNested(args[0].type) && !isEquality ? viaJs() : `(${first} ${operator} ${second})`;
+    },
+  };
+  return call(fn, args, BOOLEAN);
+}
+
+function isIn(args: readonly Expr[]): Expr {
+  const [subject] = args;
+  const renamed = args.map((arg) => (subject && sameShape(arg.type, subject.type) ? cast(arg, subject.type) : arg));
+  const [value = literal(null, BOOLEAN), ...items] = unify(renamed, 'the values around in');
+  checkOrderable(value.type, 'compare');
+  const constants = items.flatMap((item) => (item.kind === 'literal' ? [item.value] : []));
+  if (constants.length < items.length || isNested(value.type))
+    return logic(
+      'or',
+      items.map((item) => compare('=', value, item)),
+    );
+  const keys = new Set(constants.map(keyOf));
+  const whenAbsent = constants.includes(null) ? null : false;
+  const fn: Implementation = {
+    name: 'in',
+    takesNulls: true,
+    js: (needle: Value) => (needle === null ? null : keys.has(keyOf(needle)) || whenAbsent),
+    duckdb: ([needle, ...list]) => `(${needle} IN (${list.join(', ')}))`,
+  };
+  return call(fn, [value, ...items], BOOLEAN);
+}
+
+/** A condition must be boolean: Spark casts nothing else to it. */
+export function asCondition(expr: Expr, what: string): Expr {
+  return expr.type.kind === 'void' || expr.type.kind === 'boolean'
+    ? coerce(expr, BOOLEAN, what)
+    : mismatch(what, 'boolean', expr);
+}
+
+export const infix = ([left, right]: readonly string[], name: string): string => `(${left} ${name} ${right})`;
+
+const comparison = (operator: Comparison, about: string): FunctionDefinition =>
+  generic({ usage: `${operator}(a, b)`, about, title: infix, bind: ([left, right]) => compare(operator, left, right) });
+
+const connective = (name: 'and' | 'or', about: string): FunctionDefinition =>
+  generic({
+    usage: `${name}(a, b, ...)`,
+    about,
+    title: (args) => args.reduce((left, right) => `(${left} ${name.toUpperCase()} ${right})`),
+    bind: (args) =>
+      logic(
+        name,
+        args.map((arg) => asCondition(arg, `each side of ${name}`)),
+      ),
+  });
+
+export const comparisonFunctions: readonly FunctionDefinition[] = [
+  comparison('=', 'Equal.'),
+  comparison('<', 'Less.'),
+  comparison('<=', 'Less or equal.'),
+  comparison('>', 'Greater.'),
+  comparison('>=', 'Greater or equal.'),
+  comparison('<=>', 'Equal, or both null.'),
+  connective('and', 'True when all are true.'),
+  connective('or', 'True when any is true.'),
+  generic({
+    usage: '!=(a, b)',
+    about: 'Not equal.',
+    title: (args) => `(NOT ${infix(args, '=')})`,
+    bind: ([left, right]) => not(compare('=', left, right)),
+  }),
+  generic({
+    usage: 'equal_null(a, b)',
+    about: 'Equal, or both null.',
+    bind: ([left, right]) => compare('<=>', left, right),
+  }),
+  generic({
+    usage: 'not(a)',
+    about: 'The opposite; null stays null.',
+    title: ([operand]) => `(NOT ${operand})`,
+    bind: ([operand]) => not(asCondition(operand, 'what follows not')),
+  }),
+  generic({
+    usage: 'in(value, candidate, ...)',
+    about: 'Whether the value is among the candidates.',
+    title: ([value, ...items]) => `(${value} IN (${items.join(', ')}))`,
+    bind: isIn,
+  }),
+  generic({
+    usage: 'between(value, low, high)',
+    about: 'Whether low <= value <= high.',
+    bind: ([value, low, high]) => logic('and', [compare('>=', value, low), compare('<=', value, high)]),
+  }),
+  generic({
+    usage: 'isnull(value)',
+    about: 'Whether the value is null.',
+    title: ([value]) => `(${value} IS NULL)`,
+    bind: ([value]) => nullTest('isnull', value),
+  }),
+  generic({
+    usage: 'isnotnull(value)',
+    about: 'Whether the value is not null.',
+    title: ([value]) => `(${value} IS NOT NULL)`,
+    bind: ([value]) => nullTest('isnotnull', value),
+  }),
+];

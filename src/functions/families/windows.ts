@@ -1,0 +1,68 @@
+import { DOUBLE, INT, VOID } from '../../data/types.js';
+import { fail } from '../../errors/kolo-error.js';
+import { type Expr, literal } from '../../plan/expression.js';
+import type { AggregateImplementation } from '../../plan/plan.js';
+import { cast } from '../cast/cast.js';
+import { coerce, mismatch } from '../coercion.js';
+import { constantOf, type FunctionDefinition } from '../definition.js';
+import { plainCast } from '../duckdb-sql.js';
+
+function intConstant(expr: Expr, what: string, least = Number.NEGATIVE_INFINITY): number {
+  if (expr.type.kind !== 'int') mismatch(what, 'an int', expr);
+  const value = constantOf(expr, what).value as number | null;
+  return value !== null && value >= least ? value : fail('invalid-query', `${what} cannot be ${value}`);
+}
+
+const ranking = (usage: string, about: string, type = INT): FunctionDefinition => ({
+  kind: 'window',
+  usage,
+  about,
+  hasFixedFrame: true,
+  bind(args, context) {
+    const { name } = context;
+    const buckets = args.map((arg) => String(intConstant(arg, 'the number of buckets', 1)));
+    const duckdb: AggregateImplementation['duckdb'] = (_, complete) => plainCast(complete(name, ...buckets), type);
+    return context.aggregate({ name, duckdb }, args, type);
+  },
+});
+
+const neighbour = (name: 'lag' | 'lead', direction: string): FunctionDefinition => ({
+  kind: 'window',
+  usage: `${name}(value[, offset[, default]])`,
+  about: `The value offset rows ${direction} this one.`,
+  defaults: [1, literal(null, VOID)],
+  canIgnoreNulls: true,
+  hasFixedFrame: true,
+  bind([value, offset, fallback], context) {
+    const rows = intConstant(offset, `the offset of ${name}`);
+    const suffix = context.ignoreNulls && rows !== 0 ? ' IGNORE NULLS' : '';
+    const forward = rows < 0 === (name === 'lag') ? 'lead' : 'lag';
+    const duckdb: AggregateImplementation['duckdb'] = ([item = '', , otherwise], complete) =>
+      complete(forward, item, String(Math.abs(rows)), otherwise + suffix);
+    const otherwise =
+      value.type.kind === 'void' ? cast(fallback, VOID) : coerce(fallback, value.type, `the default of ${name}`);
+    return context.aggregate({ name: name + suffix, duckdb }, [value, offset, otherwise], value.type);
+  },
+});
+
+export const windowFunctions: readonly FunctionDefinition[] = [
+  ranking('row_number()', 'The position of the row, from 1.'),
+  ranking('rank()', 'The rank of the row; ties leave gaps.'),
+  ranking('dense_rank()', 'The rank of the row; ties leave no gaps.'),
+  ranking('percent_rank()', 'The rank, scaled from 0 to 1.', DOUBLE),
+  ranking('cume_dist()', 'The share of rows up to this one and its ties.', DOUBLE),
+  ranking('ntile(buckets)', 'Which of the equal buckets the row falls in, from 1.'),
+  neighbour('lag', 'before'),
+  neighbour('lead', 'after'),
+  {
+    kind: 'window',
+    usage: 'nth_value(value, n)',
+    about: 'The value on row n of the frame, from 1.',
+    canIgnoreNulls: true,
+    bind([value, position], context) {
+      const last = `${intConstant(position, 'the position of nth_value', 1)}${context.ignoreNulls ? ' IGNORE NULLS' : ''}`;
+      const duckdb: AggregateImplementation['duckdb'] = ([item = ''], complete) => complete('nth_value', item, last);
+      return context.aggregate({ name: `nth_value ${last}`, duckdb }, [value], value.type);
+    },
+  },
+];

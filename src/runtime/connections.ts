@@ -1,0 +1,70 @@
+import type { Name } from '../../grammar/query-ast.js';
+import { fail } from '../errors/kolo-error.js';
+import type { DataSourceConfig } from '../plugin/source.js';
+import { checkOptionNames, type GivenOption, typedParams, type Warn } from './options.js';
+import type { RegisteredSource, SourceRegistry } from './source-registry.js';
+
+/** A source, and what it is called with. */
+export interface Target {
+  readonly source: RegisteredSource;
+  readonly config: DataSourceConfig;
+}
+
+/** Options ignore case, and the last of a name wins. */
+export const findOption = (options: readonly GivenOption[], name: string): GivenOption | undefined =>
+  options.findLast(({ key }) => key.toLowerCase() === name.toLowerCase());
+
+const keyFor = ({ aliasFormat }: RegisteredSource, alias: string): string => JSON.stringify([aliasFormat, alias]);
+
+/** The options that `connect` statements have recorded. */
+export class Connections {
+  readonly #options: Map<string, readonly GivenOption[]>;
+
+  constructor(
+    private readonly sources: SourceRegistry,
+    recorded: Iterable<readonly [string, readonly GivenOption[]]> = [],
+  ) {
+    this.#options = new Map(recorded);
+  }
+
+  copy(): Connections {
+    return new Connections(this.sources, this.#options);
+  }
+
+  add(format: Name, alias: string, options: readonly GivenOption[], warn: Warn): void {
+    const named = this.sources.find(format.text, format.span);
+    const source = this.#implementation(named, options);
+    checkOptionNames(source, options, 'connect', warn);
+    typedParams(source, options, 'connect');
+    this.#options.set(keyFor(named, alias), options);
+  }
+
+  /** Splits off a connection's alias, merges its options under the statement's, and checks them. */
+  resolve(format: Name, path: string, own: readonly GivenOption[], operation: 'load' | 'save', warn: Warn): Target {
+    const named = this.sources.find(format.text, format.span);
+    const [prefix = ''] = path.split(named.dbSplitter, 1);
+    const inherited =
+      this.#options.get(keyFor(named, prefix)) ?? this.#options.get(keyFor(this.#implementation(named, own), prefix));
+    const options = [...(inherited ?? []), ...own];
+    const source = this.#implementation(named, options);
+    if (!(operation === 'load' ? source.canLoad : source.canSave)) {
+      fail('not-supported', `${operation} is not supported by ${source.shortFormat}`, { span: format.span });
+    }
+    checkOptionNames(source, own, operation, warn);
+    const latest = new Map(options.map((option) => [option.key.toLowerCase(), option]));
+    const config: DataSourceConfig = {
+      path,
+      connection: inherited && prefix,
+      table: inherited ? path.slice(prefix.length + named.dbSplitter.length) : path,
+      params: typedParams(source, options, operation),
+      options: new Map([...latest.values()].map(({ key, value }) => [key, value])),
+    };
+    return { source, config };
+  }
+
+  /** `implClass` names the source to use in place of the statement's format. */
+  #implementation(otherwise: RegisteredSource, options: readonly GivenOption[]): RegisteredSource {
+    const option = findOption(options, 'implClass');
+    return option ? this.sources.find(option.value, option.valueSpan) : otherwise;
+  }
+}

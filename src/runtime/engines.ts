@@ -1,0 +1,51 @@
+import type { Batch } from '../data/values.js';
+import { suitsAlasql } from '../engines/alasql/limits.js';
+import type { DuckDbEngine } from '../engines/duckdb/engine.js';
+import { Declined, type RunContext } from '../engines/engine.js';
+import { fail } from '../errors/kolo-error.js';
+import type { Plan } from '../plan/plan.js';
+import type { EngineChoice } from './api.js';
+import type { Resources } from './resources.js';
+
+/** Picks an engine for each plan. Neither is loaded before a plan needs it. */
+export class Engines {
+  #duckdb: Promise<DuckDbEngine> | undefined;
+
+  constructor(
+    private readonly choice: EngineChoice,
+    private readonly resources: Resources,
+  ) {}
+
+  duckdb(): Promise<DuckDbEngine> {
+    if (!this.#duckdb) {
+      const opening = this.#openDuckDb();
+      this.resources.onClose(async () => (await opening.catch(() => undefined))?.close());
+      this.#duckdb = opening;
+    }
+    return this.#duckdb;
+  }
+
+  async #openDuckDb(): Promise<DuckDbEngine> {
+    const { DuckDbEngine } = await import('../engines/duckdb/engine.js');
+    return DuckDbEngine.open(await this.resources.temporaryDirectory());
+  }
+
+  usesDuckDb(plan: Plan): boolean {
+    return this.choice === 'auto' ? !suitsAlasql(plan) : this.choice === 'duckdb';
+  }
+
+  async *run(plan: Plan, context: RunContext): AsyncGenerator<Batch> {
+    if (!this.usesDuckDb(plan)) {
+      const { alasqlEngine } = await import('../engines/alasql/engine.js');
+      try {
+        return yield* alasqlEngine.run(plan, context);
+      } catch (error) {
+        if (!(error instanceof Declined)) throw error;
+        const hint = 'use the engine auto or duckdb';
+        if (this.choice === 'alasql')
+          fail('not-supported', `the alasql engine does not support ${error.message}`, { hint });
+      }
+    }
+    yield* (await this.duckdb()).run(plan, context);
+  }
+}

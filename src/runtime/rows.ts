@@ -1,0 +1,26 @@
+import { type JsRow, toJsRow, withUniqueNames } from '../data/js-values.js';
+import { toText } from '../data/text.js';
+import type { Schema } from '../data/types.js';
+import type { Batch, Row } from '../data/values.js';
+import type { Rows } from '../plugin/source.js';
+
+/** The ways of reading a table, over one function that streams its cells. */
+export function rowsOf(fields: Schema, cells: () => AsyncIterable<Batch>): Rows {
+  const columns = fields.map(({ name, type }) => ({ name, type }));
+  const keyed = withUniqueNames(columns);
+  const toObject = (row: Row): JsRow => toJsRow(row, keyed);
+  async function collect<T>(convert: (row: Row) => T): Promise<T[]> {
+    const rows: T[] = [];
+    for await (const batch of cells()) for (const row of batch) rows.push(convert(row));
+    return rows;
+  }
+  return {
+    columns,
+    cells,
+    rows: () => collect(toObject),
+    text: () => collect((row) => columns.map(({ type }, index) => toText(row[index] ?? null, type))),
+    async *[Symbol.asyncIterator](): AsyncGenerator<JsRow[]> {
+      for await (const batch of cells()) yield batch.map(toObject);
+    },
+  };
+}

@@ -1,0 +1,75 @@
+import { inspect } from 'node:util';
+import { KoloError } from '../errors/kolo-error.js';
+import type { Span } from '../errors/span.js';
+
+const SECRET_WORDS =
+  /pass(?:word|wd|phrase)|(?<![a-z])(?:pwd|pass)(?![a-z])|secret|token|credential|authorization|(?:api|access|private).?key/i;
+const MASK = '***';
+const SHORTEST_MASKED_ANYWHERE = 6;
+
+/** `key = value` in a script, even one whose closing quote is missing. */
+const ASSIGNMENT =
+  /(?<![\w.-])([\w.-]+)`?\s*=\s*('''[\s\S]*?(?:'''|$)|"[^"\\]*(?:\\[\s\S][^"\\]*)*"?|'[^'\\]*(?:\\[\s\S][^'\\]*)*'?|`[^`]*`?|[^\s;]+)/dy;
+const ASSIGNED_KEY = /(?<![\w.-])[\w.-]+(?=`?\s*=)/g;
+const IN_URL =
+  /(?<=:\/\/[^\s/:@]{0,200}:)[^\s/]{1,500}(?=@)|(?<=[?&;](?:password|passwd|pwd|token|secret|api_?key)=)[^\s&;"'`]+/gi;
+
+const starred = (text: string): string => text.replace(/[^\r\n]/g, '*');
+
+/** Keeps passwords out of a session's messages and errors. */
+export class Secrets {
+  readonly #names = new Set<string>();
+  readonly #values = new Set<string>();
+
+  /** Marks an option name as secret, beyond those that look it. */
+  declare(name: string): void {
+    this.#names.add(name.toLowerCase());
+  }
+
+  /** Remembers the value of an option or variable if its name is secret, and any password in a URL. */
+  notice(name: string, value: string): void {
+    if (value && this.#isSecret(name)) this.#values.add(value);
+    if (value.length < 10_000) for (const [password] of value.matchAll(IN_URL)) this.#values.add(password);
+  }
+
+  mask(message: string, cover: (secret: string) => string = () => MASK): string {
+    let masked = message.replace(IN_URL, cover);
+    for (const value of [...this.#values].sort((a, b) => b.length - a.length)) {
+      // A short value is masked only as a whole word, or a password `a` would garble every message.
+      const word = new RegExp(`(?<!\\w)${value.slice(0, SHORTEST_MASKED_ANYWHERE).replace(/\W/g, '\\$&')}(?!\\w)`, 'g');
+      masked = masked.replaceAll(value.length < SHORTEST_MASKED_ANYWHERE ? word : value, cover);
+    }
+    return masked;
+  }
+
+  /** The same error, with no secret in its texts, its script or its cause. */
+  maskError({ code, message, hint, span, cause }: KoloError): KoloError {
+    const described = inspect(cause, { depth: 5, maxStringLength: null });
+    return new KoloError(code, this.mask(message), {
+      hint: hint && this.mask(hint),
+      span: span && this.#maskScript(span),
+      cause: this.mask(described) === described ? cause : undefined,
+    });
+  }
+
+  #isSecret(name: string): boolean {
+    return SECRET_WORDS.test(name) || this.#names.has(name.toLowerCase());
+  }
+
+  /** Works on the text, since a script with a syntax error has no options yet. Offsets stay the same. */
+  #maskScript(span: Span): Span {
+    let { text } = span.source;
+    for (const { 0: key, index } of span.source.text.matchAll(ASSIGNED_KEY)) {
+      if (!this.#isSecret(key)) continue;
+      ASSIGNMENT.lastIndex = index;
+      const [start, end] = ASSIGNMENT.exec(text)?.indices?.[2] ?? [0, 0];
+      const hidden = text
+        .slice(start, end)
+        .replace(/^(['"`]*)([\s\S]*?)(['"`]*)$/, (whole, open, value, close) =>
+          /^\$\{[\w.]+\}$/.test(value) ? whole : open + starred(value) + close,
+        );
+      text = text.slice(0, start) + hidden + text.slice(end);
+    }
+    return { ...span, source: { name: span.source.name, text: this.mask(text, starred) } };
+  }
+}

@@ -1,0 +1,98 @@
+// Calls into plugins. What they return is checked, and what they throw becomes an error at their statement.
+
+import { type Schema, sameName } from '../data/types.js';
+import type { Batch } from '../data/values.js';
+import { fail, KoloError, messageOf, throwIfCancelled, withSpan } from '../errors/kolo-error.js';
+import type { Span } from '../errors/span.js';
+import { didYouMean } from '../errors/suggest.js';
+import type { Table } from '../plan/table.js';
+import type { SinkInput, SourceContext, SourceInfo } from '../plugin/source.js';
+import type { Target } from './connections.js';
+import type { SaveStep } from './prepare.js';
+
+function asSourceError(error: unknown, { source }: Target, span: Span, signal: AbortSignal): unknown {
+  throwIfCancelled(signal);
+  if (error instanceof KoloError) return withSpan(error, span);
+  return new KoloError('source-failed', `${source.shortFormat}: ${messageOf(error)}`, { span, cause: error });
+}
+
+export function sourceInfoOf({ source, config }: Target): SourceInfo {
+  return (
+    source.plugin.sourceInfo?.(config) ?? {
+      sourceType: source.shortFormat,
+      db: config.connection ?? '',
+      table: config.table,
+    }
+  );
+}
+
+function checkTable(table: Table | undefined, format: string): asserts table is Table {
+  const isField = (field: Schema[number]): boolean =>
+    typeof field?.name === 'string' &&
+    String(field.type).startsWith(field.type?.kind?.replace(/.+Interval/, 'interval'));
+  if (Array.isArray(table?.columns) && table.columns.every(isField) && typeof table.read === 'function') return;
+  fail('invalid-plugin', `the load of ${format} did not return a table`, {
+    hint: 'return tableFromRows(schema, rows)',
+  });
+}
+
+export async function callLoad(target: Target, context: SourceContext, span: Span): Promise<Table> {
+  const format = target.source.shortFormat;
+  let loaded: Table | undefined;
+  try {
+    loaded = await target.source.plugin.load?.(target.config, context);
+  } catch (error) {
+    throw asSourceError(error, target, span, context.signal);
+  }
+  checkTable(loaded, format);
+  const table = loaded;
+  return {
+    columns: table.columns,
+    rowCount: table.rowCount,
+    ...(table.files && { files: table.files.bind(table) }),
+    async *read(request): AsyncGenerator<Batch> {
+      try {
+        for await (const batch of table.read(request)) {
+          if (!batch.every((row) => Array.isArray(row) && row.length === request.columns.length)) {
+            const hint = 'yield a cell for each of request.columns, or use tableFromRows';
+            fail('invalid-plugin', `${format} gave a row that does not match the requested columns`, { hint });
+          }
+          yield batch;
+        }
+      } catch (error) {
+        throw asSourceError(error, target, span, request.signal);
+      }
+    },
+  };
+}
+
+function partitionColumns({ partitionBy }: SaveStep, columns: Schema): string[] {
+  const names = columns.map(({ name }) => name);
+  return partitionBy.map(({ text, span }, index) => {
+    if (partitionBy.slice(0, index).some((earlier) => sameName(earlier.text, text))) {
+      fail('invalid-query', `partitionBy lists ${text} twice`, { span });
+    }
+    const found = names.find((name) => sameName(name, text));
+    return (
+      found ?? fail('unknown-column', `unknown column ${text}`, { span, hint: didYouMean(text, names, 'columns') })
+    );
+  });
+}
+
+/** Returns how many rows the sink says that it wrote, if it says. */
+export async function callSave(
+  step: SaveStep,
+  input: SinkInput,
+  context: SourceContext,
+  span: Span,
+): Promise<number | undefined> {
+  const { target, mode } = step;
+  const partitionBy = partitionColumns(step, input.columns);
+  const config = { ...target.config, mode: mode ?? 'errorIfExists', modeGiven: mode !== undefined, partitionBy };
+  try {
+    const report = await target.source.plugin.save?.(input, config, context);
+    return report ? report.rows : undefined;
+  } catch (error) {
+    throw asSourceError(error, target, span, context.signal);
+  }
+}

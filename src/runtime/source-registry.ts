@@ -1,0 +1,77 @@
+import { fail } from '../errors/kolo-error.js';
+import type { Span } from '../errors/span.js';
+import { didYouMean } from '../errors/suggest.js';
+import type { DataSource, DataSourceRegistry, Plugin } from '../plugin/source.js';
+import type { SourceDescription } from './api.js';
+import type { Secrets } from './secrets.js';
+
+const PARAM_TYPES = ['string', 'boolean', 'integer', 'number'];
+
+export interface RegisteredSource extends SourceDescription {
+  readonly plugin: DataSource;
+}
+
+function describe(plugin: DataSource): SourceDescription {
+  const {
+    shortFormat,
+    fullFormat = shortFormat,
+    aliasFormat = shortFormat,
+    dbSplitter = '.',
+    description = '',
+    params = {},
+  } = plugin;
+  const [canLoad, canSave] = [typeof plugin.load === 'function', typeof plugin.save === 'function'];
+  if (typeof shortFormat !== 'string' || !/^\w+$/.test(shortFormat)) {
+    fail('invalid-plugin', 'a source needs a shortFormat made of letters, digits and _');
+  }
+  if (!canLoad && !canSave) fail('invalid-plugin', `the source ${shortFormat} has neither load nor save`);
+  for (const [name, param] of Object.entries(params)) {
+    if (PARAM_TYPES.includes(param?.type)) continue;
+    fail('invalid-plugin', `the option ${name} of ${shortFormat} has no valid type`, {
+      hint: `the types are ${PARAM_TYPES.join(', ')}`,
+    });
+  }
+  return { shortFormat, fullFormat, aliasFormat, dbSplitter, description, canLoad, canSave, params };
+}
+
+/** One session's sources. A later source replaces an earlier one of the same name. */
+export class SourceRegistry implements DataSourceRegistry {
+  readonly #byName = new Map<string, RegisteredSource>();
+  readonly #byAlias = new Map<string, RegisteredSource>();
+
+  constructor(private readonly secrets: Secrets) {}
+
+  register(plugin: DataSource): void {
+    const source = { ...describe(plugin), plugin };
+    this.#byName.set(source.shortFormat, source).set(source.fullFormat, source);
+    this.#byAlias.set(source.aliasFormat, source);
+    for (const [name, { secret, aliases = [] }] of Object.entries(source.params)) {
+      if (secret) for (const spelling of [name, ...aliases]) this.secrets.declare(spelling);
+    }
+  }
+
+  async add(plugin: Plugin): Promise<void> {
+    if (Array.isArray(plugin)) {
+      for (const each of plugin) await this.add(each);
+    } else if (typeof plugin !== 'object' || plugin === null) {
+      fail('invalid-plugin', 'a plugin must be a source, an object with a register method, or an array of those');
+    } else if ('register' in plugin) {
+      await plugin.register({ register: (source) => this.register(source) });
+    } else {
+      this.register(plugin as DataSource);
+    }
+  }
+
+  find(name: string, span: Span): RegisteredSource {
+    const found = this.#byName.get(name) ?? this.#byAlias.get(name);
+    return (
+      found ??
+      fail('unknown-source', `unknown source ${name}`, { span, hint: didYouMean(name, this.#byName.keys(), 'sources') })
+    );
+  }
+
+  list(): SourceDescription[] {
+    const current = [...this.#byName].filter(([name, source]) => name === source.shortFormat);
+    return current.sort(([a], [b]) => (a < b ? -1 : 1)).map(([, { plugin }]) => describe(plugin));
+  }
+}

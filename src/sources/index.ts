@@ -1,0 +1,6 @@
+import type { Plugin } from '../plugin/index.js';
+import { csvSource, csvStrSource } from './csv/index.js';
+import { jsonSource, jsonStrSource } from './json/index.js';
+import { parquetSource } from './parquet/index.js';
+
+export const BUILT_IN_SOURCES: readonly Plugin[] = [csvSource, csvStrSource, jsonSource, jsonStrSource, parquetSource];
