@@ -12,7 +12,7 @@ export interface Host {
 }
 
 export interface CommandContext {
-  readonly output: Output;
+  readonly output: Pick<Output, 'isTTY' | 'isFile' | 'write'>;
   readonly reporter: Reporter;
   /** Aborted by Ctrl-C and SIGTERM. */
   readonly signal: AbortSignal;

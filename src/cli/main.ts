@@ -11,19 +11,11 @@ const SIGNAL_EXITS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 type StopSignal = keyof typeof SIGNAL_EXITS;
 type Ending = { readonly code: number; readonly signal?: StopSignal } | { readonly error: unknown };
 
-/** How long cancelled work, and then its session, each get to clean up. */
-const GRACE_MS = 2000;
+/** How long cancelled work and its session get to clean up. */
+const GRACE_MS = 3000;
 
-/** Whether `work` ends within the grace period. */
 function endsInTime(work: Promise<unknown>): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, GRACE_MS, false);
-    const done = (): void => {
-      clearTimeout(timer);
-      resolve(true);
-    };
-    work.then(done, done);
-  });
+  return Promise.race([work.then(() => true), new Promise<boolean>((resolve) => setTimeout(resolve, GRACE_MS, false))]);
 }
 
 /** Calls `end` for whatever ends a command from outside its own chain of promises. */
@@ -47,7 +39,7 @@ export async function main(argv: readonly string[], host: Host): Promise<never> 
   const controller = new AbortController();
   let session: Session | undefined;
   const context: CommandContext = {
-    output: new Output(),
+    output: new Output(controller.signal),
     reporter,
     signal: controller.signal,
     async openSession(pluginModules, options) {
@@ -59,10 +51,8 @@ export async function main(argv: readonly string[], host: Host): Promise<never> 
     },
   };
   const close = async (): Promise<void> => {
-    const open = session;
-    session = undefined;
     reporter.stopProgress();
-    await open?.close();
+    await session?.close();
   };
   const work = async (): Promise<Ending> => {
     try {
@@ -81,7 +71,8 @@ export async function main(argv: readonly string[], host: Host): Promise<never> 
   const ending = await Promise.race([working, interruption]);
   controller.abort();
   if ('error' in ending) await reporter.error(ending.error);
-  const isClean = [await endsInTime(working), await endsInTime(close())].every(Boolean);
+  // Closed again after the work, which may have been just about to open the session.
+  const isClean = await endsInTime(Promise.allSettled([close(), working.then(close)]));
   if ('signal' in ending && ending.signal) {
     reporter.print(ending.signal === 'SIGINT' ? 'interrupted\n' : `stopped by ${ending.signal}\n`);
     // Exiting would wait for the native threads that are still busy.

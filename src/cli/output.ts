@@ -1,13 +1,22 @@
 import { fstatSync, writeFileSync } from 'node:fs';
-import { KoloError, messageOf } from '../errors/kolo-error.js';
+import { KoloError, messageOf, throwIfCancelled } from '../errors/kolo-error.js';
 
 const STDOUT = 1;
 
 /** The reader of standard output has all it wants, as in `kolo run … | head`. */
 export class OutputClosed extends Error {}
 
-function writeToStream(text: string): Promise<void> {
-  return new Promise((resolve, reject) => process.stdout.write(text, (error) => (error ? reject(error) : resolve())));
+/** Ends when the reader has taken the text, or the command is cancelled: the reader may never come. */
+function writeToStream(text: string, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => resolve();
+    signal.addEventListener('abort', giveUp);
+    process.stdout.write(text, (error) => {
+      signal.removeEventListener('abort', giveUp);
+      if (error) reject(error);
+      else resolve();
+    });
+  });
 }
 
 /** Standard output, with back-pressure and with no failed write unnoticed. */
@@ -15,16 +24,17 @@ export class Output {
   readonly isTTY: boolean = process.stdout.isTTY === true;
   readonly isFile: boolean = fstatSync(STDOUT).isFile();
 
-  constructor() {
+  constructor(private readonly signal: AbortSignal) {
     // Each write's callback gets the error too.
     process.stdout.on('error', () => undefined);
   }
 
   async write(text: string): Promise<void> {
+    throwIfCancelled(this.signal);
     try {
       // Node's stream for a file takes a partial write, as on a disk that fills up, for a whole one.
       if (this.isFile) writeFileSync(STDOUT, text);
-      else await writeToStream(text);
+      else await writeToStream(text, this.signal);
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (code === 'EPIPE' || code === 'ECONNRESET') throw new OutputClosed();

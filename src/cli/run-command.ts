@@ -50,11 +50,10 @@ async function scriptOf(args: Arguments, signal: AbortSignal): Promise<SourceTex
 }
 
 async function print(result: Result, format: Format, maxRows: number, context: CommandContext): Promise<void> {
-  const { output, reporter, signal } = context;
+  const { output, reporter } = context;
   const pieces =
     format === 'table' ? [await formatTable(result, { maxRows, paint: paintFor(output) })] : formatRows(result, format);
   for await (const piece of pieces) {
-    signal.throwIfAborted();
     // Unless they go to a file, the rows may reach the terminal that shows the progress.
     if (!output.isFile) reporter.stopProgress();
     await output.write(output.isTTY && format !== 'table' ? escapeControls(piece, '\n\t') : piece);

@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, type SpawnOptions, spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { constants, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
@@ -8,6 +8,7 @@ export const ROOT = join(import.meta.dirname, '..', '..');
 export const CLI = join(ROOT, 'dist', 'cli.js');
 
 export interface Exit {
+  /** As a shell gives it: 128 plus the signal's number, for a process that a signal ended. */
   readonly code: number | null;
   readonly stdout: string;
   readonly stderr: string;
@@ -24,7 +25,9 @@ export function exitOf(child: ChildProcessWithoutNullStreams): Promise<Exit> {
     });
   }
   return new Promise((resolve, reject) =>
-    child.on('error', reject).on('close', (code) => resolve({ code, ...printed })),
+    child
+      .on('error', reject)
+      .on('close', (code, signal) => resolve({ code: signal ? 128 + constants.signals[signal] : code, ...printed })),
   );
 }
 

@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { folderWith, ROOT, runProgram } from '../support/cli.js';
+
+const built = (name: string): Buffer => readFileSync(join(ROOT, 'dist', name));
+
+/** Runs a copy of the command that has no packages beside it, with some of its files replaced. */
+function runCopy(files: Record<string, string | Buffer>, ...args: string[]) {
+  const bundle = { 'cli.mjs': built('cli.js'), 'command.cjs': built('command.cjs') };
+  const cwd = folderWith({ ...bundle, 'a.csv': '7\n', ...files });
+  return runProgram(process.execPath, ['cli.mjs', ...args], { cwd, env: {} });
+}
+
+const SMALL_JOB = ['run', '-e', 'load csv.`a.csv` as t; select max(_c0) as m from t as u;', '--format=csv'];
+const ANSWER = { code: 0, stdout: 'm\n7\n', stderr: '' };
+
+test('a small job needs neither DuckDB nor the code cache', async () => {
+  expect(await runCopy({}, ...SMALL_JOB)).toEqual(ANSWER);
+});
+
+test('a damaged code cache is not used', async () => {
+  expect(await runCopy({ 'command.cache': built('command.cache').fill(7, 1000) }, ...SMALL_JOB)).toEqual(ANSWER);
+});
+
+test('the code cache of another bundle of the same length is not used', async () => {
+  const edited = built('command.cjs').toString().replace('Show this help', 'SHOW THIS HELP');
+  const { stdout } = await runCopy({ 'command.cjs': edited, 'command.cache': built('command.cache') }, '--help');
+  expect(stdout).toContain('SHOW THIS HELP');
+});
