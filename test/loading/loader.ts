@@ -55,7 +55,7 @@ export class Loader {
 
   async run(script: string, engine: 'auto' | 'alasql' | 'duckdb' = 'auto'): Promise<Outcome> {
     const session = await this.#session(engine);
-    const shorten = (text: string): string => text.replaceAll(this.folder, '…').replace(/…\/\d+\//g, '');
+    const shorten = (text: string): string => text.replaceAll(this.folder, '…').replace(/…\/\d+\/|watched_/g, '');
     this.#warnings = [];
     try {
       const result: Result = await session.run(script);

@@ -21,7 +21,10 @@ function floatingLadder(kind: 'float' | 'double', options: CsvOptions): Ladder {
   const [whole, exponent] = kind === 'float' ? [String.raw`\d{1,18}`, String.raw`-\d{1,3}|\+?[01]?\d`] : [];
   const digits = whole ?? String.raw`\d+`;
   const number = String.raw`[+-]?(?:${digits}(?:\.\d*)?|\.\d+)(?:[eE](?:${exponent ?? String.raw`[+-]?\d{1,3}`}))?`;
-  return ladder(String.raw`${digits}\.\d+`, String.raw`-?${digits}(?:\.\d+|)`, `${number}|NaN|-?Infinity`);
+  // Trimming could turn a padded number into the `nullValue`.
+  const padding = options.nullValue ? '' : ' *';
+  const general = `${padding}(?:${number}|NaN|-?Infinity)${padding}`;
+  return ladder(String.raw`${digits}\.\d+`, String.raw`-?${digits}(?:\.\d+|)`, general);
 }
 
 function typedLadder(type: DataType, options: CsvOptions): Ladder {

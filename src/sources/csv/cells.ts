@@ -6,6 +6,9 @@ import type { Dialect, Grammar } from './dialect.js';
 /** Null for an unquoted cell that is empty or the `nullValue`. */
 export type Cells = readonly (string | null)[];
 
+/** Put at the start of a quoted cell, which no unquoted one can have. Asking csv-parse is ten times slower. */
+const QUOTED = '\n';
+
 function unquotedCell(text: string, { trimStart, trimEnd, nullText }: Dialect): string | null {
   let [start, end] = [0, text.length];
   while (trimStart && start < end && text.charCodeAt(start) <= 0x20) start++;
@@ -34,28 +37,27 @@ export function cellSplitter(dialect: Dialect, grammar: Grammar): (records: read
   };
   const escapes = new RegExp(`${escapeForPattern(escapeMark)}([^])`, 'g');
   const padded = new RegExp(`${escapeForPattern(quote)}[ \\t]|[ \\t]${escapeForPattern(quote)}`);
+  const quotesAlwaysMatter = dialect.trimStart || dialect.trimEnd || nullText !== undefined;
   const keepLoneEscape = (pair: string, next: string): string =>
     next === quote || next === escapeMark ? pair : escapeMark + pair;
   // Unlike Spark, csv-parse takes padded quotes for text, and drops the backslash of `\n`.
-  const tidy = (record: string): string =>
-    padded.test(record) || (escapeMark !== quote && record.includes(escapeMark))
-      ? record.replace(grammar.quotedCells, (_, body: string) => quote + body.replace(escapes, keepLoneEscape) + quote)
-      : record;
+  const needsRewriting = (record: string): boolean =>
+    record.includes(quote) &&
+    (padded.test(record) ||
+      record.includes(quote + quote) ||
+      (escapeMark !== quote && record.includes(escapeMark)) ||
+      quotesAlwaysMatter);
+  const rewriteCell = (_: string, body: string): string =>
+    quote + QUOTED + body.replace(escapes, keepLoneEscape) + quote;
 
   return (records) => {
     if (records.length === 0) return [];
-    const bytes = Buffer.from(`${(quote ? records.map(tidy) : records).join('\n')}\n`, 'latin1');
-    // Asking csv-parse whether a cell was quoted is slow, and seldom matters.
-    const quotesMatter =
-      dialect.trimStart ||
-      dialect.trimEnd ||
-      (quote !== '' && bytes.includes(quote + quote)) ||
-      (nullText !== undefined && bytes.includes(nullText + quote));
-    if (!quotesMatter) {
-      return parse(bytes, options).map((cells) =>
-        cells.map((cell) => (cell === '' || cell === nullText ? null : cell)),
-      );
-    }
-    return parse(bytes, { ...options, cast: (cell, { quoting }) => (quoting ? cell : unquotedCell(cell, dialect)) });
+    const rewritten = records.map((record) => quote !== '' && needsRewriting(record));
+    const text = records.map((record, at) =>
+      rewritten[at] ? record.replace(grammar.quotedCells, rewriteCell) : record,
+    );
+    return parse(Buffer.from(`${text.join('\n')}\n`, 'latin1'), options).map((cells, at) =>
+      cells.map((cell) => (rewritten[at] && cell.startsWith(QUOTED) ? cell.slice(1) : unquotedCell(cell, dialect))),
+    );
   };
 }

@@ -64,7 +64,6 @@ const UNSUPPORTED_OPTIONS = new Map<string, RegExp | undefined>([
   ['locale', /^en(?:-US)?$/i],
   ['modifiedafter', undefined],
   ['modifiedbefore', undefined],
-  ['samplingratio', /^1(?:\.0*)?$/],
   ['singlevariantcolumn', undefined],
   ['timestampntzformat', undefined],
   ['timezone', /^(?:UTC|GMT|Z|\+00:00)$/],
