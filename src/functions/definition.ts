@@ -46,7 +46,7 @@ interface Description {
   /** Constants for the last arguments, when they are left out. */
   readonly defaults?: readonly (string | number | Expr)[];
   /** The name of a result column with no alias, where Spark's is not `name(arguments)`. */
-  readonly title?: (args: readonly string[], name: string) => string;
+  readonly title?: ((args: readonly string[], name: string) => string) | undefined;
 }
 
 /** One entry of the function table. `bind` checks and casts the arguments, and builds the expression. */
@@ -96,13 +96,26 @@ export function constantOf(expr: Expr, what: string): Expr & { readonly kind: 'l
 
 type Body = Omit<Implementation, 'name'>;
 
+interface Signature {
+  readonly takes: readonly DataType[];
+  readonly returns: DataType;
+  /** Spark works on the bytes of a binary first argument, so it must not be read as a string. */
+  readonly refusesBinary?: boolean;
+}
+
 /** A scalar function with fixed argument and result types. */
-export function scalar(
-  spec: Description & Body & { readonly takes: readonly DataType[]; readonly returns: DataType },
-): FunctionDefinition {
-  const { js, duckdb, takesNulls, isVolatile, takes, returns, ...description } = spec;
+export function scalar(spec: Description & Body & Signature): FunctionDefinition {
+  const { js, duckdb, takesNulls, isVolatile, takes, returns, refusesBinary, ...description } = spec;
   const fn: Implementation = { name: nameOf(spec), js, duckdb, takesNulls, isVolatile };
-  return { ...description, kind: 'scalar', bind: (args, { name }) => call(fn, coerceAll(args, takes, name), returns) };
+  return {
+    ...description,
+    kind: 'scalar',
+    bind(args, { name }) {
+      if (refusesBinary && args[0].type.kind === 'binary')
+        fail('not-supported', `${name} of a binary is not supported`);
+      return call(fn, coerceAll(args, takes, name), returns);
+    },
+  };
 }
 
 /** A scalar function whose types depend on its arguments. */

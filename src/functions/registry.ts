@@ -1,10 +1,23 @@
 import { type FunctionDefinition, nameOf } from './definition.js';
 import { aggregateFunctions } from './families/aggregates.js';
 import { arithmeticFunctions } from './families/arithmetic.js';
+import { arrayFunctions } from './families/arrays.js';
 import { comparisonFunctions } from './families/comparison.js';
 import { conditionalFunctions } from './families/conditional.js';
+import { dateMathFunctions } from './families/date-math.js';
+import { datePartFunctions } from './families/date-parts.js';
+import { dateTextFunctions } from './families/date-text.js';
+import { encodingFunctions } from './families/encodings.js';
 import { generatorFunctions } from './families/generators.js';
+import { lambdaFunctions } from './families/lambdas.js';
+import { mapFunctions } from './families/maps.js';
+import { mathFunctions } from './families/math.js';
+import { patternFunctions } from './families/patterns.js';
+import { roundingFunctions } from './families/rounding.js';
+import { statisticsFunctions } from './families/statistics.js';
+import { stringFunctions } from './families/strings.js';
 import { structFunctions } from './families/structs.js';
+import { substringFunctions } from './families/substrings.js';
 import { windowFunctions } from './families/windows.js';
 
 /** The function table, by the headings of the reference page. */
@@ -12,8 +25,13 @@ export const FUNCTION_FAMILIES: ReadonlyMap<string, readonly FunctionDefinition[
   ['Comparison and logic', comparisonFunctions],
   ['Conditions and casts', conditionalFunctions],
   ['Arithmetic', arithmeticFunctions],
-  ['Constructors', structFunctions],
-  ['Aggregates', aggregateFunctions],
+  ['Mathematics', [...roundingFunctions, ...mathFunctions]],
+  ['Texts', [...stringFunctions, ...substringFunctions]],
+  ['Patterns', patternFunctions],
+  ['Digests and encodings', encodingFunctions],
+  ['Dates and times', [...datePartFunctions, ...dateMathFunctions, ...dateTextFunctions]],
+  ['Arrays, maps and structs', [...structFunctions, ...arrayFunctions, ...lambdaFunctions, ...mapFunctions]],
+  ['Aggregates', [...aggregateFunctions, ...statisticsFunctions]],
   ['Windows', windowFunctions],
   ['Generators', generatorFunctions],
 ]);

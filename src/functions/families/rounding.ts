@@ -1,0 +1,107 @@
+import { fitDecimal, formatDecimal, parseDecimal, type Rounding, rescale } from '../../data/decimal.js';
+import { BIGINT, type DecimalType, DOUBLE, decimalType, INT, isIntegral, MAX_PRECISION } from '../../data/types.js';
+import type { Value } from '../../data/values.js';
+import { fail } from '../../errors/kolo-error.js';
+import { type Expr, type Implementation, literal } from '../../plan/expression.js';
+import { call } from '../build.js';
+import { cast } from '../cast/cast.js';
+import { asNumber, coerce, decimalFor } from '../coercion.js';
+import { constantOf, type FunctionDefinition, generic, inCapitals } from '../definition.js';
+import { plainCast } from '../duckdb-sql.js';
+import { wrap } from '../integers.js';
+
+// No double has a digit this far from the point.
+const MOST_PLACES = 400;
+
+/** Rounds to `places` digits after the point; with a negative count, to tens, hundreds and so on. */
+function roundScaled(unscaled: bigint, scale: number, places: number, rounding: Rounding): bigint {
+  return places >= scale ? unscaled : rescale(rescale(unscaled, scale, places, rounding), places, scale);
+}
+
+function roundDecimal(value: Expr, { precision, scale }: DecimalType, places: number, rounding: Rounding): Expr {
+  const kept = Math.max(0, Math.min(scale, places));
+  const type = decimalType(Math.min(MAX_PRECISION, Math.max(precision - scale + 1 + kept, 1 - places)), kept);
+  const js = (unscaled: bigint): Value =>
+    fitDecimal(roundScaled(unscaled, scale, places, rounding), scale, type) ??
+    fail('invalid-value', `a rounded value does not fit ${type}`);
+  const isNative = rounding === 'half-up' && places >= 0 && precision < MAX_PRECISION;
+  const duckdb: Implementation['duckdb'] = ([sql]) =>
+    plainCast(`round(${plainCast(`${sql}`, decimalType(precision + 1, scale))}, ${kept})`, type);
+  return call({ name: `round ${rounding} ${places}`, js, duckdb: isNative ? duckdb : undefined }, [value], type);
+}
+
+function round(value: Expr, digits: Expr, rounding: Rounding): Expr {
+  const { type } = value;
+  const given = constantOf(coerce(digits, INT, 'the number of digits'), 'the number of digits').value as number | null;
+  const places = Math.max(-MOST_PLACES, Math.min(MOST_PLACES, given ?? 0));
+  const name = `round ${rounding} ${places}`;
+  const result = (expr: Expr): Expr => (given === null ? literal(null, expr.type) : expr);
+  if (type.kind === 'decimal') return result(roundDecimal(value, type, places, rounding));
+  if (isIntegral(type)) {
+    const js = (number: number | bigint): Value => wrap(roundScaled(BigInt(number), 0, places, rounding), type);
+    return result(places >= 0 ? value : call({ name, js }, [value], type));
+  }
+  // Spark rounds the digits that print the double, so round(1.005d, 2) is 1.01.
+  const js = (number: number): number => {
+    const exact = parseDecimal(String(number));
+    if (!exact) return number;
+    const rounded = Number(formatDecimal(roundScaled(exact.unscaled, exact.scale, places, rounding), exact.scale));
+    return type.kind === 'float' ? Math.fround(rounded) : rounded;
+  };
+  // Away from a tie, scaling, rounding and scaling back is exact.
+  const duckdb: Implementation['duckdb'] = ([sql], viaJs) => {
+    const scaled = `(${sql} * 1e${places})`;
+    const isClear = `abs(${scaled}) < 1e11 AND abs(${scaled} - floor(${scaled}) - 5e-1) > 1e-4`;
+    return `CASE WHEN NOT (${isClear}) THEN ${viaJs()} ELSE round(${scaled}) / 1e${places} + 0e0 END`;
+  };
+  return result(
+    call(
+      { name, js, duckdb: type.kind === 'double' && places >= 0 && places <= 15 ? duckdb : undefined },
+      [value],
+      type,
+    ),
+  );
+}
+
+const roundFunction = (name: string, rounding: Rounding, about: string): FunctionDefinition =>
+  generic({
+    usage: `${name}(value[, digits])`,
+    about,
+    defaults: [0],
+    bind: ([value, digits]) => round(asNumber(value, `the argument of ${name}`), digits, rounding),
+  });
+
+const wholeFunction = (
+  name: 'floor' | 'ceil',
+  aliases: readonly string[],
+  rounding: Rounding,
+  about: string,
+): FunctionDefinition =>
+  generic({
+    usage: `${name}(value[, digits])`,
+    aliases,
+    about,
+    title: (args, used) =>
+      args.length === 1 && used !== 'ceiling' ? inCapitals(args, used) : `${used}(${args.join(', ')})`,
+    bind(args) {
+      const value = asNumber(args[0], `the argument of ${name}`);
+      const { type } = value;
+      if (args.length > 1) {
+        const exact = decimalFor(type) ?? (type.kind === 'float' ? decimalType(14, 7) : decimalType(30, 15));
+        return round(cast(value, exact), args[1], rounding);
+      }
+      if (type.kind === 'decimal') return type.scale === 0 ? value : roundDecimal(value, type, 0, rounding);
+      if (isIntegral(type)) return cast(value, BIGINT);
+      return cast(
+        call({ name, js: Math[name], duckdb: ([sql]) => `${name}(${sql})` }, [cast(value, DOUBLE)], DOUBLE),
+        BIGINT,
+      );
+    },
+  });
+
+export const roundingFunctions: readonly FunctionDefinition[] = [
+  roundFunction('round', 'half-up', 'Rounds; halves go away from zero.'),
+  roundFunction('bround', 'half-even', 'Rounds; halves go to the even digit.'),
+  wholeFunction('floor', [], 'floor', 'Rounds down.'),
+  wholeFunction('ceil', ['ceiling'], 'ceiling', 'Rounds up.'),
+];
