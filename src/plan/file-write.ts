@@ -59,13 +59,13 @@ export interface FileWrite<Format = CsvWrite | JsonWrite | ParquetWrite> {
   readonly columns: readonly WrittenColumn[];
   /** The positions of the columns whose values sort the rows into partitions. */
   readonly partitionBy: readonly number[];
-  /** How many files of equal length each partition gets, if it has that many rows. Default: any number. */
+  /** How many files of equal length each partition gets, if it has that many rows. Default: one. */
   readonly fileCount: number | undefined;
 }
 
 export interface WrittenFile {
   readonly path: string;
-  /** The `partitionBy` values of its rows, cast to string. */
+  /** The `partitionBy` values of its rows, cast to string. An empty string counts as null, as in Spark. */
   readonly partition: readonly (string | null)[];
 }
 
@@ -73,4 +73,6 @@ export interface FileWriteResult {
   readonly rows: number;
   /** Those of one partition are in row order. Without `partitionBy`, an empty table still gives one file. */
   readonly files: readonly WrittenFile[];
+  /** The positions of the `partitionBy` columns in which an empty string was met. */
+  readonly emptyStringsIn?: ReadonlySet<number>;
 }

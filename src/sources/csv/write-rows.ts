@@ -12,11 +12,9 @@ import {
   type Value,
   type WrittenColumn,
 } from '../../plugin/index.js';
+import type { Dialect } from './dialect.js';
 
 export interface CsvStyleOptions {
-  readonly sep: string;
-  readonly quote: string;
-  readonly escape?: string | undefined;
   readonly nullValue?: string | undefined;
   readonly emptyValue?: string | undefined;
   readonly quoteAll?: boolean;
@@ -29,26 +27,16 @@ const IN_OTHER_TYPES = /[\w .:+'-]/;
 const literally = (text: string): string =>
   text.replace(/[^\w\u0080-\uffff]/g, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
-function checkOptions(options: CsvStyleOptions): void {
-  const { sep, quote, escape: escapeMark = quote, nullValue = '', emptyValue, quoteAll } = options;
-  const refuse = (message: string): never => fail('invalid-option', message);
-  if (sep === '') refuse('sep cannot be empty');
-  if (quote.length > 1 || escapeMark.length > 1) refuse('quote and escape must each be one character');
-  if (/[\r\n\0]/.test(sep + quote + escapeMark)) refuse('sep, quote and escape cannot hold a line break or a NUL');
-  if (quote !== '' && (sep.includes(quote) || (escapeMark !== '' && sep.includes(escapeMark)))) {
-    refuse('sep cannot hold the quote or the escape character');
-  }
-  if (quoteAll && quote === '') refuse('quoteAll needs a quote character');
+export function csvStyle(
+  { separator: sep, quote, escape: escapeMark }: Pick<Dialect, 'separator' | 'quote' | 'escape'>,
+  { nullValue = '', emptyValue = quote + quote, quoteAll = false }: CsvStyleOptions = {},
+): CsvStyle {
+  if (sep.includes('\0')) fail('invalid-option', 'sep cannot hold a NUL');
+  if (quoteAll && quote === '') fail('invalid-option', 'quoteAll needs a quote character');
   const breaksLine = (text: string): boolean => [...`${sep}\r\n`].some((character) => text.includes(character));
-  if (breaksLine(nullValue) || breaksLine(emptyValue ?? '')) {
-    refuse('nullValue and emptyValue are written without quotes, so they cannot hold sep or a line break');
+  if (breaksLine(nullValue) || breaksLine(emptyValue)) {
+    fail('invalid-option', 'nullValue and emptyValue are written bare, so they cannot hold sep or a line break');
   }
-}
-
-export function csvStyle(given: CsvStyleOptions): CsvStyle {
-  const options = { ...given, sep: given.sep.replaceAll('\\t', '\t') };
-  checkOptions(options);
-  const { sep, quote, nullValue = '', emptyValue = quote + quote, quoteAll = false } = options;
   const reasons = [`[${literally(`${sep}${quote}\r\n`)}]`];
   // Quotes keep padding from readers that trim or skip blank lines, and a leading U+FEFF from being taken for a mark.
   if (quote !== '') reasons.push('^[\\x00-\\x20\uFEFF]', '[\\x00-\\x20]$');
@@ -60,7 +48,7 @@ export function csvStyle(given: CsvStyleOptions): CsvStyle {
   return {
     separator: sep,
     quote,
-    escapeMark: options.escape || quote,
+    escapeMark,
     needsQuotes: new RegExp(quoteAll ? '^' : reasons.join('|'), 'u'),
     quotesAnyType: quoteAll || nullValue !== '' || IN_OTHER_TYPES.test(sep + quote),
     nullText: nullValue,
@@ -79,7 +67,7 @@ function csvCell(text: string | null, style: CsvStyle): string {
   return quote + escaped.split(quote).join(escapeMark + quote) + quote;
 }
 
-const DEFAULT_STYLE = csvStyle({ sep: ',', quote: '"' });
+const DEFAULT_STYLE = csvStyle({ separator: ',', quote: '"', escape: '"' });
 
 /** One record, with no line break after it. A null is an empty cell, and an empty string is `""`. */
 export function csvLine(cells: readonly (string | null)[], style: CsvStyle = DEFAULT_STYLE): string {

@@ -3,15 +3,23 @@ import { itemAt } from '../../../data/values.js';
 import { quoteName, quoteText } from '../../../functions/duckdb-sql.js';
 import type { FileWrite } from '../../../plan/file-write.js';
 import type { Connection } from '../connection.js';
+import { pathListSql } from '../read/paths.js';
 import { csvLineSql } from './csv-line.js';
 import { jsonLineSql } from './json-line.js';
 import { parquetValueSql } from './parquet-columns.js';
 
+export interface Output {
+  readonly name: string;
+  readonly sql: string;
+}
+
+export const selectList = (outputs: readonly Output[]): string =>
+  outputs.map(({ name, sql }) => `${sql} AS ${quoteName(name)}`).join(', ');
+
 /** The parts of a COPY statement that depend on the format. */
 export interface CopyFormat {
-  /** A select list over the columns c0, c1, … */
-  readonly outputs: string;
-  readonly names: readonly string[];
+  /** Made from the columns c0, c1, … */
+  readonly outputs: readonly Output[];
   readonly options: readonly string[];
 }
 
@@ -25,19 +33,16 @@ export function copyFormat(connection: Connection, schema: Schema, { format, col
   if (format.kind === 'parquet') {
     const metadata = [...format.metadata].map(([key, value]) => `${quoteText(key)}: ${quoteText(value)}`);
     return {
-      outputs: cells.map(({ name, sql, type }) => `${parquetValueSql(sql, type)} AS ${quoteName(name)}`).join(', '),
-      names: cells.map(({ name }) => name),
+      outputs: cells.map(({ name, sql, type }) => ({ name, sql: parquetValueSql(sql, type) })),
       options: ['FORMAT parquet', compression, ...(metadata.length > 0 ? [`KV_METADATA {${metadata}}`] : [])],
     };
   }
   // Finished lines go out as the one column of a CSV file without quoting. The column's name is the header.
   const header = format.kind === 'csv' ? format.header : undefined;
   const line = format.kind === 'csv' ? csvLineSql(connection, cells, format) : jsonLineSql(connection, cells, format);
-  const name = header ?? 'line';
   const lineEnd = format.lineEnd === '\n' ? "'\\n'" : "'\\r\\n'";
   return {
-    outputs: `${line} AS ${quoteName(name)}`,
-    names: [name],
+    outputs: [{ name: header ?? 'line', sql: line }],
     options: [
       'FORMAT csv',
       "QUOTE ''",
@@ -61,6 +66,6 @@ export async function copyTo(
 }
 
 /** Reads exactly that file, whatever the names of the folders above it. */
-export function parquetFileSql(path: string): string {
-  return `read_parquet(${quoteText(path.replace(/[*?[]/g, '[$&]'))}, hive_partitioning = false)`;
+export async function parquetFileSql(connection: Connection, path: string): Promise<string> {
+  return `read_parquet(${await pathListSql(connection, [path])}, hive_partitioning = false)`;
 }

@@ -6,9 +6,9 @@ import { mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
 import { rm, utimes } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type SourceContext, throwIfCancelled } from '../../../plugin/index.js';
+import { fail, type SourceContext, throwIfCancelled } from '../../../plugin/index.js';
 import { undoUnfinishedCommit } from './commit.js';
-import { MISSING, unless } from './disk.js';
+import { MISSING, statOf, succeeds, unless } from './disk.js';
 import { HEARTBEAT_MS, isClaimName, isLive, newClaimName } from './owner.js';
 
 const WORK_FOLDER_NAME = /^\.(.+)\.kolo-save$/s;
@@ -50,16 +50,14 @@ export class Claim {
     const folder = workFolderOf(target);
     const path = join(folder, newClaimName());
     mkdirSync(dirname(target), { recursive: true });
-    // A save that ends at this moment removes the work folder.
-    const made = unless(['ENOENT'], () => {
-      unless(['EEXIST'], () => mkdirSync(folder));
-      mkdirSync(path);
-      return true;
-    });
-    if (!made) return undefined;
     const claim = new Claim(target, path);
     let held = false;
     try {
+      unless(['EEXIST'], () => mkdirSync(folder));
+      if (statOf(folder)?.isDirectory() === false)
+        fail('invalid-path', `${folder} is in the way of the save`, { hint: 'remove it' });
+      // A save that ends at this moment removes the work folder.
+      if (!succeeds(['ENOENT'], () => mkdirSync(path))) return undefined;
       const others = claimsOn(target).filter((other) => other !== path);
       if (others.some(isLive)) return undefined;
       for (const other of others) if (!(await claim.#takeOver(other))) return undefined;
@@ -98,11 +96,7 @@ export class Claim {
   /** False when the claim has just gone, perhaps to a new name. */
   async #takeOver(dead: string): Promise<boolean> {
     const seized = join(dirname(dead), newClaimName());
-    const moved = unless(MISSING, () => {
-      renameSync(dead, seized);
-      return true;
-    });
-    if (!moved) return false;
+    if (!succeeds(MISSING, () => renameSync(dead, seized))) return false;
     await this.#discard(seized).catch(async (error: unknown) => {
       await utimes(seized, 0, 0).catch(() => undefined);
       throw error;

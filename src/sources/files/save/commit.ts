@@ -4,7 +4,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readdirSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { inParallel, isWithin, MISSING, statOf, syncFolder, unless } from './disk.js';
+import { inParallel, isWithin, MISSING, statOf, succeeds, syncFolder, unless } from './disk.js';
 import { surveyFolder } from './folder-contents.js';
 
 const ADDING = 'adding-';
@@ -64,10 +64,7 @@ export function isCommitting(claimPath: string): boolean {
 
 async function restoreReplaced(claimPath: string, target: string): Promise<void> {
   const replaced = replacedFolderOf(claimPath);
-  const restored = unless([...NOT_EMPTY, 'ENOTDIR'], () => {
-    renameSync(replaced, target);
-    return true;
-  });
+  const restored = succeeds([...NOT_EMPTY, 'ENOTDIR'], () => renameSync(replaced, target));
   // Another program has put something at the target since. Neither may be lost.
   if (!restored) renameSync(replaced, `${target}.recovered-${randomUUID().slice(0, 8)}`);
   await syncFolder(dirname(target));

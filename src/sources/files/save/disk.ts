@@ -17,6 +17,10 @@ export function unless<T>(codes: readonly string[], work: () => T): T | undefine
   }
 }
 
+export function succeeds(codes: readonly string[], work: () => void): boolean {
+  return unless(codes, () => [work()]) !== undefined;
+}
+
 export const MISSING = ['ENOENT', 'ENOTDIR'] as const;
 
 export const statOf = (path: string): Stats | undefined =>

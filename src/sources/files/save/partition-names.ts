@@ -11,9 +11,12 @@ const ESCAPED =
 export const escapeName = (text: string): string =>
   text.replace(ESCAPED, (character) => `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
 
-/** A partition's folder as Spark names it. Spark has no name for an empty string, and files it with the nulls. */
+/** A partition's folder as Spark names it. */
 export function partitionFolderName(column: string, value: string | null): string {
-  const name = `${escapeName(column)}=${value ? escapeName(value) : NULL_PARTITION}`;
+  if (value === NULL_PARTITION) {
+    fail('invalid-value', `the value ${value} of ${column} would load as null`, { hint: 'replace it before saving' });
+  }
+  const name = `${escapeName(column)}=${value === null ? NULL_PARTITION : escapeName(value)}`;
   if (Buffer.byteLength(name) > LONGEST_NAME_BYTES) {
     fail('invalid-value', `a value of ${column} is too long for a folder's name: ${name.slice(0, 40)}…`, {
       hint: 'partition by a column with shorter values',
@@ -21,5 +24,3 @@ export function partitionFolderName(column: string, value: string | null): strin
   }
   return name;
 }
-
-export const readsBackAsNull = (value: string | null): boolean => value === '' || value === NULL_PARTITION;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { renameSync, rmdirSync } from 'node:fs';
-import { mkdir, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { mkdir, unlink, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import {
   type DataSinkConfig,
   type FileWriteResult,
@@ -17,7 +17,6 @@ import { arrangeColumns } from './columns.js';
 import { commitByAdding, commitByRename, commitBySwap, stagedFolderOf } from './commit.js';
 import { guardLike, inheritAccess, statOf, syncFile } from './disk.js';
 import type { ExistingData, FileFormat } from './file-format.js';
-import { readsBackAsNull } from './partition-names.js';
 import { keepPinnedFiles } from './pinned-files.js';
 import { recoverInterruptedSave, sweepFolder } from './recovery.js';
 import { nextPartNumber, stageParts } from './stage-parts.js';
@@ -76,14 +75,9 @@ async function saveSingleFile({ config, context, target, claim, write }: Save): 
   throwIfCancelled(context.signal);
   if (config.mode !== 'overwrite') checkUnchanged(target);
   await commitByRename(staged, path);
+  // Spark would check the new bytes against the old file's checksum.
+  if (stats) await unlink(join(dirname(path), `.${basename(path)}.crc`)).catch(() => undefined);
   return rows;
-}
-
-function warnOfLostValues({ files }: FileWriteResult, { config, context }: Save): void {
-  for (const [index, column] of config.partitionBy.entries()) {
-    if (!files.some(({ partition }) => readsBackAsNull(partition[index] ?? null))) continue;
-    context.warn(`empty strings in the partition column ${column} are saved with the nulls, and load as null`);
-  }
 }
 
 async function saveFolder(save: Save): Promise<number> {
@@ -94,7 +88,6 @@ async function saveFolder(save: Save): Promise<number> {
   if (stats && !appends) checkHoldsOnlyTable(target);
   const existing = appends ? filesToJoin(target, format, config.partitionBy) : [];
   const written = await save.write(appends ? { shown, files: existing, isSingleFile: false } : undefined);
-  warnOfLostValues(written, save);
 
   const staged = stagedFolderOf(claim.path);
   const saveId = randomUUID();
@@ -173,7 +166,14 @@ export async function saveFiles(
     if (target.stats) await guardLike(claim.path, target.stats);
     const layout = { ...columns, folder: join(claim.path, 'scratch'), fileCount: config.params.fileNum };
     for (const folder of [layout.folder, stagedFolderOf(claim.path)]) await mkdir(folder);
-    const write: Save['write'] = (existing) => format.write(layout, existing);
+    const write: Save['write'] = async (existing) => {
+      const written = await format.write(layout, existing);
+      for (const position of written.emptyStringsIn ?? []) {
+        const column = input.columns[position]?.name;
+        context.warn(`empty strings in the partition column ${column} are saved with the nulls, and load as null`);
+      }
+      return written;
+    };
     const save = { config, context, format, target, claim, write };
     return { rows: await (target.isSingleFile ? saveSingleFile(save) : saveFolder(save)) };
   } catch (error) {

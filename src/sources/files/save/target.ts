@@ -19,7 +19,6 @@ export interface Target {
 }
 
 export function locateTarget(shown: string, context: SourceContext): string {
-  if (shown.trim() === '' || shown.includes('\0')) fail('invalid-path', 'the path to save to is empty or holds a NUL');
   const path = realLocation(context.resolvePath(shown));
   const guarded = [
     ['the working directory', unless(MISSING, () => process.cwd())],

@@ -23,12 +23,21 @@ interface Partition {
   readonly rows: Row[];
 }
 
-async function readPartitions(input: SinkInput, positions: readonly number[]): Promise<Partition[]> {
+async function readPartitions(
+  input: SinkInput,
+  positions: readonly number[],
+  emptyStringsIn: Set<number>,
+): Promise<Partition[]> {
+  const valueAt = (row: Row, position: number): string | null => {
+    const text = toText(row[position] ?? null, input.columns[position]?.type ?? STRING);
+    if (text === '') emptyStringsIn.add(position);
+    return text || null;
+  };
   const partitions = new Map<string, Partition>();
   if (positions.length === 0) partitions.set('[]', { values: [], rows: [] });
   for await (const batch of input.cells()) {
     for (const row of batch) {
-      const values = positions.map((at) => toText(row[at] ?? null, input.columns[at]?.type ?? STRING));
+      const values = positions.map((position) => valueAt(row, position));
       const key = JSON.stringify(values);
       const partition = partitions.get(key) ?? { values, rows: [] };
       if (partition.rows.push(row) === 1) partitions.set(key, partition);
@@ -37,7 +46,7 @@ async function readPartitions(input: SinkInput, positions: readonly number[]): P
   return [...partitions.values()];
 }
 
-/** As SQL's ntile: the earlier slices take the rows that are left over. */
+/** The earlier slices take the rows that are left over. */
 function slices(rows: readonly Row[], wanted: number): Row[][] {
   const count = Math.max(1, Math.min(wanted, rows.length));
   const startOf = (index: number): number =>
@@ -60,12 +69,14 @@ export async function writeTextParts(
         .join(format.lineEnd) + format.lineEnd;
     }
   }
-  const parts = (await readPartitions(input, partitionBy))
+  const emptyStringsIn = new Set<number>();
+  const parts = (await readPartitions(input, partitionBy, emptyStringsIn))
     .flatMap(({ values, rows }) => slices(rows, fileCount ?? 1).map((slice) => ({ partition: values, rows: slice })))
     .map((part, index) => ({ ...part, path: join(folder, String(index)) }));
   await inParallel(parts, ({ path, rows }) => appendBytes(path, textOf(rows), format.compression === 'gzip', signal));
   return {
     rows: parts.reduce((total, { rows }) => total + rows.length, 0),
     files: parts.map(({ path, partition }): WrittenFile => ({ path, partition })),
+    emptyStringsIn,
   };
 }
