@@ -6,6 +6,8 @@ export interface CsvCell {
   readonly type: DataType;
   /** Set when a cell that is not a string may be `""`, or a timestamp may have an offset. */
   readonly viaText: boolean;
+  /** How a date or timestamp is written, in the notation of C's `strptime`, unless it is ISO 8601. */
+  readonly strptime: string | undefined;
 }
 
 /** A UTF-8 file with one kind of line ending, in which each record has every cell, written in its type's plain form. */

@@ -138,6 +138,8 @@ describe('types', () => {
       columns: ['_c0 date', '_c1 timestamp', '_c2 string'],
       rows: [['1960-02-01', '2020-02-01 10:00:00', '2020-01-01']],
     });
+    expect(loader.wasScanned).toBe(true);
+    expect(await rowsOf('5 Mar 2020\n', { schema: 'd date', dateFormat: 'd MMM yyyy' })).toEqual([['2020-03-05']]);
   });
 
   it.each([
@@ -165,6 +167,10 @@ describe('malformed records', () => {
     ['1,"a\n2,"b"\n', 'data:1: a quoted cell has more text after its closing quote'],
   ])('names the file and line (%#)', async (text, error) => {
     expect(await errorOf(text)).toBe(error);
+  });
+
+  it('suggests another separator', async () => {
+    expect((await loader.csv('a;b\n1,5;2\n')).hint).toContain('add sep=";"');
   });
 
   const text = 'a,b\n1\n1,2,3\nx,2\n"7"7,8\n5,6\n';

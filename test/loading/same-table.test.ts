@@ -112,6 +112,8 @@ it('gives the same table from CSV of any size', { timeout: TIMEOUT_MS }, async (
         mode,
         header: fc.boolean(),
         nullValue: fc.constantFrom(undefined, undefined, 'NA', '-1'),
+        dateFormat: mostly(fc.constant(undefined), fc.constant('yyyy-MM-dd'), 3),
+        timestampFormat: mostly(fc.constant(undefined), fc.constant('yyyy-MM-dd HH:mm:ss'), 5),
         comment: fc.constantFrom(undefined, '#'),
         quote: mostly(fc.constant(undefined), fc.constant(''), 10),
         ignoreLeadingWhiteSpace: mostly(fc.constant(false), fc.constant(true), 6),

@@ -1,6 +1,7 @@
 import type { DataType } from '../../plugin/index.js';
 import { CLOCK_FORM, DATE_FORM, escapeForPattern, integerForms, upToDigits, ZONE_FORM } from '../files/text/forms.js';
 import type { Dialect } from './dialect.js';
+import { fixedPatternOf } from './fixed-pattern.js';
 import type { CsvOptions } from './load-params.js';
 
 /** One way of writing a column's cells. */
@@ -28,6 +29,8 @@ function floatingLadder(kind: 'float' | 'double', options: CsvOptions): Ladder {
 }
 
 function typedLadder(type: DataType, options: CsvOptions): Ladder {
+  const fixed = fixedPatternOf(type, options);
+  if (fixed) return ladder(fixed.form);
   switch (type.kind) {
     case 'boolean':
       return ladder('true|false|TRUE|FALSE|True|False');

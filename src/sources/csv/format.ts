@@ -1,10 +1,11 @@
 import type { CsvLayout, Schema } from '../../plugin/index.js';
 import type { Cursor } from '../files/text/cursor.js';
-import type { FileSurvey, RecordPattern, RecordReader, SurveyOptions, TextFormat } from '../files/text/format.js';
+import type { FileSurvey, Flaw, RecordPattern, RecordReader, SurveyOptions, TextFormat } from '../files/text/format.js';
 import type { TextInput } from '../files/text/input.js';
 import { CsvColumns } from './columns.js';
 import { dialectOf } from './dialect.js';
 import { EscapeGuess } from './escape-guess.js';
+import { fixedPatternOf } from './fixed-pattern.js';
 import type { CsvOptions } from './load-params.js';
 import { hasPatterns, RecordForms } from './record-pattern.js';
 import { type CsvRecord, csvReader, type Preamble } from './records.js';
@@ -50,7 +51,7 @@ class CsvSurvey implements FileSurvey<CsvRecord> {
           : isData
             ? columns.check(record)
             : record.flaw;
-      if (flaw) this.request.report(flaw);
+      if (flaw) this.request.report(this.#withSeparatorHint(flaw, record));
       else if (this.#forms) this.#scannable = this.#learn(record, isData, this.#forms) && this.#scannable;
     }
     return records;
@@ -73,7 +74,12 @@ class CsvSurvey implements FileSurvey<CsvRecord> {
     return {
       format: 'csv',
       gzip,
-      cells: stored.map(({ name, type }, index) => ({ name, type, viaText: forms.needsText(index) })),
+      cells: stored.map(({ name, type }, index) => ({
+        name,
+        type,
+        viaText: forms.needsText(index),
+        strptime: fixedPatternOf(type, this.table.options)?.strptime,
+      })),
       separator,
       quote,
       escape: escapeMark,
@@ -81,6 +87,16 @@ class CsvSurvey implements FileSurvey<CsvRecord> {
       skipLines: this.#linesBeforeData,
       nullText,
       splittable: forms.splittable,
+    };
+  }
+
+  #withSeparatorHint(flaw: Flaw, { raw }: CsvRecord): Flaw {
+    const other = [';', '\t', '|', ','].find((mark) => mark !== this.guess.dialect.separator && raw.includes(mark));
+    if (other === undefined || this.table.columns.types.length > 1) return flaw;
+    const shown = JSON.stringify(other);
+    return {
+      ...flaw,
+      hint: [`if ${shown} separates the cells, add sep=${shown}`, flaw.hint].filter(Boolean).join('; '),
     };
   }
 

@@ -21,7 +21,7 @@ export function hasPatterns(
   options: CsvOptions,
 ): boolean {
   const marks = separator + quote + escapeMark;
-  const isSimple = /^[^\0\x7f-\uffff]$/.test(separator) && !/[a-zA-Z\d .:+-]/.test(marks);
+  const isSimple = /^[^\0\x7f-\uffff]$/.test(separator) && !/[a-zA-Z\d ./:+-]/.test(marks);
   return isSimple && !options.emptyValue && ![...`${marks}\0\r\n`].some((mark) => nullText.includes(mark));
 }
 

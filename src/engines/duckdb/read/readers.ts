@@ -31,7 +31,7 @@ const commonOptions = (gzip: boolean): string[] => [
 
 function csvReader(paths: string, layout: CsvLayout): Reader {
   const { cells } = layout;
-  const isText = ({ type, viaText }: CsvCell): boolean => viaText && type.kind !== 'string';
+  const isText = ({ type, viaText, strptime }: CsvCell): boolean => (viaText || !!strptime) && type.kind !== 'string';
   const columns = cells.map((cell, index) => `s${index}: '${typeSql(isText(cell) ? STRING : parsedAs(cell.type))}'`);
   const options = [
     ...commonOptions(layout.gzip),
@@ -51,7 +51,11 @@ function csvReader(paths: string, layout: CsvLayout): Reader {
     fields: cells,
     cell(sql, index, wanted) {
       const cell = cells[index];
-      return cell && isText(cell) ? fromTextSql(`nullif(${sql}, '')`, wanted) : plainCast(sql, wanted);
+      if (!cell || !isText(cell)) return plainCast(sql, wanted);
+      const text = `nullif(${sql}, '')`;
+      return cell.strptime
+        ? plainCast(`strptime(${text}, ${quoteText(cell.strptime)})`, wanted)
+        : fromTextSql(text, wanted);
     },
   };
 }

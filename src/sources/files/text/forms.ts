@@ -31,10 +31,11 @@ export function integerForms(type: DataType, firstDigit: string): { short: strin
   return { short: `${firstDigit}${upToDigits(largest.length - 2)}`, long: fullLengthUpTo(largest) };
 }
 
-const LEAP_YEAR = String.raw`(?:\d\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)`;
-const MONTH_AND_DAY = String.raw`(?:0[1-9]|1[0-2])-(?:1\d|0[1-9]|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31`;
+export const LEAP_YEAR = String.raw`(?:\d\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)`;
+// Ruling out what never occurs is quicker than choosing among what does, as the processor can predict it.
+const MONTH_AND_DAY = String.raw`(?!00|13|1[4-7]|1[89]|02-29|02-3|04-31|06-31|09-31|11-31)[01]\d-(?!00|3[23]|3[4-7]|3[89])[0-3]\d`;
 
-export const DATE_FORM = String.raw`(?:\d\d\d\d-(?:${MONTH_AND_DAY})|${LEAP_YEAR}-02-29)`;
+export const DATE_FORM = String.raw`(?:\d\d\d\d-${MONTH_AND_DAY}|${LEAP_YEAR}-02-29)`;
 export const CLOCK_FORM = String.raw`[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,9})?`;
 export const ZONE_FORM = String.raw`(?:Z|[+-](?:0\d|1[0-7]):[0-5]\d)`;
 

@@ -14,6 +14,8 @@ export interface SurveyRequest {
   /** Whether every record is parsed and kept. */
   readonly keepRecords: boolean;
   readonly onOffset: (offset: number) => void;
+  /** Called when other threads have taken over, and this one has time to spare. */
+  readonly onIdle: () => void;
 }
 
 export interface Surveyed<R> {
@@ -68,7 +70,9 @@ async function jumpAhead(
     throwIfCancelled(request.signal);
     request.onOffset(offset);
     previous = offset;
-    offset = await ahead.reach(offset, repeated(source));
+    const reaching = ahead.reach(offset, repeated(source));
+    request.onIdle();
+    offset = await reaching;
   }
   if (offset > start) await cursor.jump(path, offset);
 }

@@ -52,12 +52,14 @@ async function surveyAll<R>(
 ): Promise<Surveyed<R>[]> {
   const results: Surveyed<R>[] = [];
   let first: string | undefined;
+  // The query will need the engine. If it cannot load, the query will say so.
+  const onIdle = (): void => void context.fileEngine().catch(() => undefined);
   for (const [index, input] of inputs.entries()) {
     const size = input.file && !input.file.gzip ? input.file.size : Number.POSITIVE_INFINITY;
     const onOffset = (offset: number): void => {
       if (!keepRecords) context.progress({ fraction: (index + offset / (size || 1)) / inputs.length });
     };
-    const request = { signal: context.signal, lenient: mode !== 'FAILFAST', keepRecords, onOffset };
+    const request = { signal: context.signal, lenient: mode !== 'FAILFAST', keepRecords, onOffset, onIdle };
     const result = await surveyInput(input, format, request);
     if (result.firstFlaw) first ??= await describeFlaw(input, result.firstFlaw);
     results.push(result);
@@ -123,10 +125,7 @@ export async function loadTextFiles<R>(
   };
   const inputs = await open([]);
   const keepRecords = await fitInMemory(inputs, inMemoryBytes);
-  const surveying = surveyAll(inputs, format, { mode, keepRecords }, context);
-  // The query will need the engine, which can load meanwhile. If it cannot load, the query will say so.
-  if (!keepRecords) context.fileEngine().catch(() => undefined);
-  const results = await surveying;
+  const results = await surveyAll(inputs, format, { mode, keepRecords }, context);
   const conclusion = format.conclude();
   const columns = withPartitionColumns(conclusion.columns, partitionColumns);
   const partitionOf = (index: number): Row => files[index]?.partition ?? [];
