@@ -169,6 +169,10 @@ describe('malformed records', () => {
     expect(await errorOf(text)).toBe(error);
   });
 
+  it('refuses a record that is too much for its matcher', async () => {
+    expect(await errorOf(`1\n"${'""'.repeat(2e7)}"\n`)).toBe('data:2: a record has too many cells or escapes');
+  });
+
   it('suggests another separator', async () => {
     expect((await loader.csv('a;b\n1,5;2\n')).hint).toContain('add sep=";"');
   });

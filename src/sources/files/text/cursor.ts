@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { throwIfCancelled } from '../../../plugin/index.js';
 import { fileChunks, type TextInput } from './input.js';
 
-export const LONGEST_RECORD_MB = 128;
+export const LONGEST_RECORD_MB = 64;
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
 /** A text's UTF-8 bytes, one to a character: the form that a cursor holds. */

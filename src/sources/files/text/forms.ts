@@ -3,6 +3,9 @@
 
 import type { DataType } from '../../../plugin/index.js';
 
+/** Well within what DuckDB's readers take. */
+export const LONGEST_SCANNED_RECORD = 2 ** 20;
+
 const LARGEST = new Map([
   ['tinyint', '127'],
   ['smallint', '32767'],
@@ -42,6 +45,7 @@ export const ZONE_FORM = String.raw`(?:Z|[+-](?:0\d|1[0-7]):[0-5]\d)`;
 const testers = new Map<string, RegExp>();
 
 export function hasForm(text: string, form: string): boolean {
+  if (text.length > LONGEST_SCANNED_RECORD) return false;
   let tester = testers.get(form);
   if (!tester) {
     tester = new RegExp(`^(?:${form})$`);

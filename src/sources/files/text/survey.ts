@@ -120,6 +120,11 @@ async function surveyOnce<R>(input: TextInput, format: TextFormat<R>, request: S
       ahead ??= new (await import('./look-ahead.js')).LookAhead(shared.path, shared.size);
       await jumpAhead(cursor, shared.path, ahead, pattern.source, request);
     }
+  } catch (error) {
+    // The matcher keeps a stack entry for each cell and each escape of a record.
+    if (!(error instanceof RangeError)) throw error;
+    const reason = 'a record has too many cells or escapes';
+    await failOn({ offset: cursor.offsetOf(cursor.position), reason, fatal: 'malformed-record' }, input);
   } finally {
     await Promise.all([cursor.close(), ahead?.close()]);
   }

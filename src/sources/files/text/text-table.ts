@@ -16,6 +16,7 @@ import { withPartitionColumns } from '../partitions.js';
 import { Cursor } from './cursor.js';
 import { standardEncoding } from './decoding.js';
 import type { TextFormat } from './format.js';
+import { LONGEST_SCANNED_RECORD } from './forms.js';
 import { openTextFile, type TextInput, textInMemory } from './input.js';
 import { describeFlaw, type Surveyed, surveyInput } from './survey.js';
 
@@ -26,9 +27,6 @@ interface TextOptions {
   readonly encoding: string;
   readonly inMemoryBytes: number;
 }
-
-/** Well within what DuckDB's readers take. */
-const LONGEST_SCANNED_RECORD = 2 ** 20;
 
 async function fitInMemory(inputs: readonly TextInput[], mostBytes: number): Promise<boolean> {
   let bytes = 0;
