@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, utimesSync } from 'node:fs';
+import { existsSync, mkdirSync, utimes, utimesSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -131,9 +131,11 @@ describe('while a save runs', () => {
 
   test('a save that was taken for dead fails, and cannot undo a later one', async () => {
     const { space, other, finish } = await running('append', 'out.json');
-    utimesSync(space.path(`.out.json.kolo-save/${space.list('.out.json.kolo-save')[0]}`), 0, 0);
-    await other.run(append);
-    await expect(finish()).rejects.toMatchObject({ code: 'io' });
+    const claim = space.path(`.out.json.kolo-save/${space.list('.out.json.kolo-save')[0]}`);
+    // Again and again, since its heartbeat goes on.
+    const ageing = setInterval(() => utimes(claim, 0, 0, () => undefined), 10);
+    await other.run(append).finally(() => clearInterval(ageing));
+    await expect(finish()).rejects.toThrow('its staged files were removed while it ran');
     expect(await idsAt(other, 'out.json')).toBe('1,9');
   });
 

@@ -126,6 +126,13 @@ test.each(['p', 'p.parquet'])('an append to %s refuses another type', async (pat
   );
 });
 
+test("a replaced file loses Hadoop's checksum of the old bytes", async () => {
+  const space = new Workspace();
+  for (const name of ['t.csv', '.t.csv.crc']) space.write(name, 'old');
+  await space.run(`${TABLES} save overwrite b as csv.\`t.csv\`;`);
+  expect(space.tree()).toEqual({ 't.csv': '3,c\n' });
+});
+
 test('an append to JSON allows for records that leave out their nulls', async () => {
   const space = new Workspace();
   space.write('t.json', '{"id":1}');

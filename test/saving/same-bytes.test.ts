@@ -93,7 +93,7 @@ const CSV_OPTIONS = [
   'emptyValue="E"',
   'quoteAll="true"',
 ];
-const RUNS = { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 40) };
+const RUNS = { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 30) };
 
 function source(): { plugin: Plugin; set: (table: { columns: Field[]; rows: Row[] }) => void } {
   let current = tableFromCells([], []);

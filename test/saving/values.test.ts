@@ -42,14 +42,28 @@ describe.each(ENGINES)('on %s', (engine) => {
     await space.run(`${EXACT} save t as csv.\`t.csv\`; save t as json.\`t.json\` where ignoreNullFields="true";`);
     expect(space.read('t.csv')).toBe(
       '9223372036854775807,1234567890123456789012345678.0123456789,2024-02-29T23:59:59.000001Z,2024-02-29T23:59:59.000001,2024-02-29,1.0E10,""\n' +
-        '-9007199254740993,-0.0000000001,1500-01-01T00:00:00.500Z,1500-01-01T00:00:00.500,1500-01-01,NaN,\n' +
+        '-9007199254740993,-1E-10,1500-01-01T00:00:00.500Z,1500-01-01T00:00:00.500,1500-01-01,NaN,\n' +
         ',,,,,," a,""b""\r\n\\ "\n',
     );
     expect(space.read('t.json').split('\n').slice(1)).toEqual([
-      '{"id":-9007199254740993,"amount":-0.0000000001,"at":"1500-01-01T00:00:00.500Z","local":"1500-01-01T00:00:00.500","day":"1500-01-01","x":"NaN"}',
+      '{"id":-9007199254740993,"amount":-1E-10,"at":"1500-01-01T00:00:00.500Z","local":"1500-01-01T00:00:00.500","day":"1500-01-01","x":"NaN"}',
       '{"note":" a,\\"b\\"\\r\\n\\\\ "}',
       '',
     ]);
+  });
+
+  test('a bare null can be saved, and partitioned by', async () => {
+    const space = new Workspace({ engine });
+    await space.run(`select null as a, null as b as t; save t as csv.\`t.csv\` where nullValue="NA";
+      save t as json.\`t\` partitionBy b;`);
+    expect(space.tree()).toEqual({
+      't.csv': 'NA,NA\n',
+      't/_SUCCESS': '',
+      't/b=__HIVE_DEFAULT_PARTITION__/part-00000.json': '{"a":null}\n',
+    });
+    const script =
+      'save t as parquet.`t.parquet`; save append t as parquet.`t.parquet`; load parquet.`t.parquet` as p;';
+    expect(await space.types(script)).toEqual(['a string', 'b string']);
   });
 
   const CELLS = `${table('t', `(1.5, 'a"b\\\\', date'2024-01-02', timestamp'2024-01-02 03:04:05'), (null, '', null, null), (2.5, 'NA', null, null)`, 'n, `s,`, d, t')}`;

@@ -178,6 +178,12 @@ export async function saveFiles(
     return { rows: await (target.isSingleFile ? saveSingleFile(save) : saveFolder(save)) };
   } catch (error) {
     throwIfCancelled(context.signal);
+    if (claim && !statOf(claim.path)) {
+      fail('io', `cannot save to ${config.path}: its staged files were removed while it ran`, {
+        hint: 'another save takes over from one that stands still for 30 seconds; run this one again',
+        cause: error,
+      });
+    }
     throw explainSystemError(error, `cannot save to ${config.path}`, path && workFolderOf(path));
   } finally {
     await claim?.release();
