@@ -85,11 +85,3 @@ export async function bundle({ clean }) {
   await compileCache();
   return [...files.keys()];
 }
-
-export function emitTypes() {
-  const tsc = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json'], {
-    cwd: root,
-    encoding: 'utf8',
-  });
-  if (tsc.status !== 0) throw new Error(`the type declarations could not be written\n${tsc.stdout}${tsc.stderr}`);
-}

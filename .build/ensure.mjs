@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { ensureInstalled } from './install.mjs';
 import { withLock } from './lock.mjs';
 import { dist, readIfPresent, root } from './paths.mjs';
+import { writeTypes } from './types.mjs';
 
 const INPUT_FOLDERS = ['src', 'grammar', '.build'];
 const INPUT_FILES = ['package.json', 'package-lock.json', 'tsconfig.json'];
@@ -36,9 +37,9 @@ export async function ensureBuilt({ full = false } = {}) {
   await withLock(async () => {
     if (!full && isBuilt()) return;
     const inputs = fingerprint();
-    const { bundle, emitTypes } = await import('./bundle.mjs');
+    const { bundle } = await import('./bundle.mjs');
     const outputs = await bundle({ clean: full });
-    if (full) emitTypes();
+    if (full) writeTypes();
     writeFileSync(stampFile, JSON.stringify({ inputs, outputs }));
   });
 }

@@ -52,6 +52,8 @@ async function main() {
   console.log(
     `Node ${process.versions.node} on ${machine}. Whole processes: median (fastest to slowest), peak memory.`,
   );
+  if (process.env.NODE_EXTRA_CA_CERTS)
+    console.log('NODE_EXTRA_CA_CERTS is set, which slows the start of every process.');
   for (const job of JOBS.filter(({ name }) => positionals.length === 0 || positionals.includes(name))) {
     if (!(await runJob(job, values.repeats && Number(values.repeats)))) process.exitCode = 1;
   }
