@@ -55,6 +55,8 @@ export interface Clause {
   readonly scope: Scope;
   /** For messages, such as `where`. */
   readonly label: string;
+  /** Set while only `and`, `or` and `not` lie between the expression and the top of its condition, or a `not`. */
+  readonly polarity?: 'condition' | 'negated' | undefined;
   /** The columns that `*` stands for. */
   readonly input?: readonly Binding[] | undefined;
   /** Set where aggregates are allowed. `scope` is what their arguments see. */

@@ -84,6 +84,7 @@ function titleOf(node: Expression): string {
 /** The name of an alias, column or field; other expressions have none of their own. */
 export function ownName(node: Expression): string | undefined {
   if (node.kind === 'aliased') return node.names[0]?.text;
+  if (node.kind === 'extract' && node.isField && node.base.kind === 'reference') return titleOf(node.key);
   return node.kind === 'reference' ? titleOf(node) : undefined;
 }
 

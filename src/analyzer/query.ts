@@ -2,7 +2,7 @@ import type { CommonTable, Query, QueryBody, SetOperation, SqlStatement, TableAl
 import { sameName, sameType, VOID } from '../data/types.js';
 import { itemAt } from '../data/values.js';
 import { atSpan, fail } from '../errors/kolo-error.js';
-import { checkOrderable, unify, widerType } from '../functions/coercion.js';
+import { checkOrderable, unify, widerType, withFirstFieldNames } from '../functions/coercion.js';
 import { columnRef, newColumn } from '../plan/expression.js';
 import { makePlan, type Plan } from '../plan/plan.js';
 import { bindExpression } from './expressions.js';
@@ -45,7 +45,7 @@ function combine({ operator, all }: SetOperation, plans: readonly Plan[]): Plan 
   const first = itemAt(plans, 0);
   const unified = first.columns.map(({ name }, index) =>
     unify(
-      plans.map((plan) => columnRef(itemAt(plan.columns, index))),
+      withFirstFieldNames(plans.map((plan) => columnRef(itemAt(plan.columns, index)))),
       `the columns under ${name} in this ${operator}`,
     ),
   );
@@ -86,9 +86,17 @@ function analyzeBody(body: QueryBody, context: Context, outer: Scope): Plan {
   return atSpan(body.span, () => analyzeSelect(body, { orderBy: [], distributeBy: [] }, context, outer));
 }
 
+function withoutParentheses(body: QueryBody): QueryBody {
+  if (body.kind !== 'query' || body.limit || body.offset) return body;
+  return body.commonTables.length + body.orderBy.length + body.distributeBy.length > 0
+    ? body
+    : withoutParentheses(body.body);
+}
+
 function ordered(query: Query, context: Context, outer: Scope): Plan {
-  if (query.body.kind === 'select') return analyzeSelect(query.body, query, context, outer);
-  const plan = analyzeBody(query.body, context, outer);
+  const body = withoutParentheses(query.body);
+  if (body.kind === 'select') return analyzeSelect(body, query, context, outer);
+  const plan = analyzeBody(body, context, outer);
   const outputs = bindingsOf(plan.columns);
   const clause = { context, scope: outer.with(outputs), label: 'order by' };
   for (const node of query.distributeBy) bindExpression(node, clause);

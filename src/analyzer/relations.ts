@@ -20,7 +20,7 @@ import { bindGenerator } from './calls.js';
 import type { Clause } from './clause.js';
 import { bindExpression } from './expressions.js';
 import { bindJoin } from './joins.js';
-import { ownName } from './naming.js';
+
 import { bindPivot, bindUnpivot } from './pivots.js';
 import { type Binding, type BoundRelation, bindingsOf, type Context, deeper, Scope, visible } from './scope.js';
 import { explode, explosionOf } from './select-list.js';
@@ -90,9 +90,7 @@ function bindValues({ rows }: Values, context: Context): BoundRelation {
     makePlan({
       kind: 'values',
       rows: bound.map((_, row) => columns.map((cells) => evaluate(itemAt(cells, row)))),
-      columns: columns.map((cells, index) =>
-        newColumn(ownName(itemAt(header, index)) ?? `col${index + 1}`, itemAt(cells, 0).type),
-      ),
+      columns: columns.map((cells, index) => newColumn(`col${index + 1}`, itemAt(cells, 0).type)),
     }),
   );
 }

@@ -55,3 +55,10 @@ export function formatDecimal(unscaled: bigint, scale: number): string {
   const digits = String(absolute(unscaled)).padStart(scale + 1, '0');
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
+
+/** As Java's BigDecimal prints it, and so Spark: below 0.000001 it has an exponent, as in `1.5E-7` and `0E-10`. */
+export function formatDecimalAsJava(unscaled: bigint, scale: number): string {
+  const digits = digitCount(unscaled);
+  const exponent = digits - 1 - scale;
+  return exponent >= -6 ? formatDecimal(unscaled, scale) : `${formatDecimal(unscaled, digits - 1)}E${exponent}`;
+}

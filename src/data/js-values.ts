@@ -1,7 +1,7 @@
 import { fail } from '../errors/kolo-error.js';
 import { dayOfTimestamp } from './calendar.js';
 import { formatIsoTimestamp } from './datetime-text.js';
-import { parseDecimal, rescale } from './decimal.js';
+import { formatDecimal, parseDecimal, rescale } from './decimal.js';
 import { shortestFloat } from './floating.js';
 import { fromText, integralValue, toText } from './text.js';
 import type { DataType, DecimalType, Schema } from './types.js';
@@ -24,6 +24,7 @@ export function toJs(value: Value, type: DataType): JsValue {
     case 'float':
       return shortestFloat(value as number);
     case 'decimal':
+      return formatDecimal(value as bigint, type.scale);
     case 'date':
     case 'yearMonthInterval':
     case 'dayTimeInterval':

@@ -1,5 +1,5 @@
 import { formatDate, formatTimestamp, parseDate, parseTimestamp } from './datetime-text.js';
-import { fitDecimal, formatDecimal, parseDecimal } from './decimal.js';
+import { fitDecimal, formatDecimalAsJava, parseDecimal } from './decimal.js';
 import { formatDouble, formatFloat, parseDouble } from './floating.js';
 import { formatInterval, parseInterval } from './interval.js';
 import { type DataType, INTEGRAL_BITS, type IntegralKind } from './types.js';
@@ -18,7 +18,7 @@ export function toText(value: Value, type: DataType): string | null {
     case 'double':
       return formatDouble(value as number);
     case 'decimal':
-      return formatDecimal(value as bigint, type.scale);
+      return formatDecimalAsJava(value as bigint, type.scale);
     case 'binary':
       return decodeUtf8(value as Uint8Array);
     case 'date':

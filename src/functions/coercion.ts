@@ -9,6 +9,7 @@ import {
   DOUBLE,
   decimalType,
   INTERVAL_UNITS,
+  innerTypes,
   intervalType,
   isDatetime,
   isFloating,
@@ -101,6 +102,18 @@ export function commonType(types: readonly DataType[], viaString = true): DataTy
     type.kind === 'string' || (type.kind === 'array' && hasString(type.element));
   const [first, ...rest] = [...types.filter(hasString), ...types.filter((type) => !hasString(type))];
   return rest.reduce((found: DataType | undefined, type) => found && widerType(found, type, viaString), first);
+}
+
+/** The same type, whatever the fields of its structs are called. */
+export function sameShape(left: DataType, right: DataType): boolean {
+  if (!isNested(left) || left.kind !== right.kind) return sameType(left, right);
+  const [lefts, rights] = [innerTypes(left), innerTypes(right)];
+  return lefts.length === rights.length && lefts.every((type, index) => sameShape(type, rights[index] ?? type));
+}
+
+export function withFirstFieldNames(exprs: readonly Expr[]): Expr[] {
+  const [first] = exprs;
+  return exprs.map((expr) => (first && sameShape(expr.type, first.type) ? cast(expr, first.type) : expr));
 }
 
 const typeList = (exprs: readonly Expr[]): string => [...new Set(exprs.map(({ type }) => String(type)))].join(' and ');

@@ -103,6 +103,7 @@ export function partsOf(root: Expr): Expr[] {
 export const isVolatile = (expr: Expr): boolean =>
   partsOf(expr).some((part) => part.kind === 'call' && part.fn.isVolatile);
 
+const COMMUTATIVE = new Set(['+', '*', '=', '<=>', '&', '|', '^']);
 const fingerprints = new WeakMap<Expr, string>();
 const planNumbers = new WeakMap<Plan, number>();
 
@@ -126,7 +127,9 @@ function describe(expr: Expr): string {
 export function fingerprint(expr: Expr): string {
   let known = fingerprints.get(expr);
   if (known === undefined) {
-    known = `${describe(expr)}(${childrenOf(expr).map(fingerprint).join(',')})`;
+    const parts = childrenOf(expr).map(fingerprint);
+    if (expr.kind === 'call' && COMMUTATIVE.has(expr.fn.name)) parts.sort();
+    known = `${describe(expr)}(${parts.join(',')})`;
     fingerprints.set(expr, known);
   }
   return known;

@@ -33,8 +33,12 @@ function append(value: (string | Pending)[], pieces: VariableValue): void {
     const last = value.at(-1);
     if (typeof piece === 'string' && typeof last === 'string') value[value.length - 1] = last + piece;
     else value.push(piece);
-    if (value.length > MAX_PENDING || (typeof last === 'string' && last.length > MAX_TEXT_LENGTH)) {
-      fail('too-deep', 'this text is too long once its variables are filled in');
+    const end = value.at(-1);
+    if (value.length > 2 * MAX_PENDING || (typeof end === 'string' && end.length > MAX_TEXT_LENGTH)) {
+      fail(
+        'too-deep',
+        `filled in, this text has more than ${MAX_TEXT_LENGTH} characters or ${MAX_PENDING} unknown variables`,
+      );
     }
   }
 }

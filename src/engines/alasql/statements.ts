@@ -28,7 +28,8 @@ export const select = <T>(items: readonly T[], compute: (item: T) => Row): Row[]
 
 /** Groups come in the order of their first rows. A key must not look like a number or a name in `Object.prototype`. */
 export const groupBy = <T>(items: readonly T[], keyOf: (item: T) => string): T[][] =>
-  run('SELECT COLUMN kolo_gather(item) FROM $0 GROUP BY tag', keyed(items, keyOf));
+  // Over no rows, alasql would still make one group.
+  items.length === 0 ? [] : run('SELECT COLUMN kolo_gather(item) FROM $0 GROUP BY tag', keyed(items, keyOf));
 
 /** The positions of each left and right item with the same key. */
 export const joinOn = (left: readonly string[], right: readonly string[]): { first: number; second: number }[] => {

@@ -13,8 +13,9 @@ export const hasPlainYearSql = (sql: string | undefined): string =>
 /** The condition under which DuckDB prints a value as Spark does. */
 function printsAlike(sql: string | undefined, type: DataType): string | boolean {
   if (type.kind === 'boolean' || isIntegral(type)) return true;
-  // DuckDB leaves out the zero of 0.5 when the type has no digit before the point.
-  if (type.kind === 'decimal') return type.precision > type.scale;
+  // DuckDB leaves out the zero of 0.5 when the type has no digit before the point, and never uses an exponent.
+  if (type.kind === 'decimal')
+    return type.precision > type.scale && (type.scale <= 6 || `abs(CAST(${sql} AS DOUBLE)) > 2e-6`);
   if (type.kind === 'double') return `${sql} = 0 OR (abs(${sql}) >= 1e-3 AND abs(${sql}) < 1e7)`;
   return type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'timestamp_ntz'
     ? hasPlainYearSql(sql)

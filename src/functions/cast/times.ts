@@ -33,13 +33,15 @@ function timestampToNumber(to: DataType): Conversion {
   return { js: (micros: bigint) => (to.kind === 'float' ? Math.fround(Number(micros) / 1e6) : Number(micros) / 1e6) };
 }
 
-function numberToTimestamp(from: DataType): Conversion {
+function numberToTimestamp(from: DataType, mode: CastMode): Conversion {
   if (from.kind === 'decimal')
     return { js: (value: bigint) => BigInt.asIntN(64, rescale(value, from.scale, 6, 'down')) };
   if (!isFloating(from)) return { js: (seconds: number | bigint) => saturated(BigInt(seconds) * MICROS_PER_SECOND) };
   return {
     js: (seconds: number) =>
-      Number.isFinite(seconds) ? saturated(BigInt(Math.trunc(Math.max(-1e19, Math.min(1e19, seconds * 1e6))))) : null,
+      Number.isFinite(seconds) && (mode === 'cast' || Math.abs(seconds * 1e6) <= LONGEST)
+        ? saturated(BigInt(Math.trunc(Math.max(-1e19, Math.min(1e19, seconds * 1e6)))))
+        : null,
   };
 }
 
@@ -49,7 +51,7 @@ export function datetimeConversion(from: DataType, to: DataType, mode: CastMode)
     return { js: to.kind === 'date' ? dayOfTimestamp : startOfDay, duckdb: ([value]) => plainCast(`${value}`, to) };
   }
   if (from.kind === 'timestamp' && isNumeric(to)) return timestampToNumber(to);
-  if (isNumeric(from) && to.kind === 'timestamp') return numberToTimestamp(from);
+  if (isNumeric(from) && to.kind === 'timestamp') return numberToTimestamp(from, mode);
   if (mode === 'try_cast') return undefined;
   if (from.kind === 'date' && (isNumeric(to) || to.kind === 'boolean')) return ALWAYS_NULL;
   if (from.kind === 'timestamp' && to.kind === 'boolean') return { js: (micros: bigint) => micros !== 0n };

@@ -39,7 +39,7 @@ const FLOATING_OPERATIONS: Readonly<Record<Exclude<ArithmeticOperator, 'div'>, (
   '*': (a, b) => a * b,
   '/': (a, b) => a / b,
   '%': (a, b) => a % b,
-  pmod: (a, b) => (a % b < 0 ? ((a % b) + b) % b : a % b),
+  pmod: (a, b) => a % b,
 };
 
 const divides = (operator: ArithmeticOperator): boolean => !'+-*'.includes(operator);
@@ -77,7 +77,11 @@ function floatingArithmetic(operator: Exclude<ArithmeticOperator, 'div'>, type: 
     `(${a} ${operator} ${divides(operator) ? `nullif(${b}, 0)` : b})`;
   return {
     name: operator,
-    js: (a: number, b: number) => (divides(operator) && b === 0 ? null : round(operate(a, b))),
+    js(a: number, b: number) {
+      if (divides(operator) && b === 0) return null;
+      const result = round(operate(a, b));
+      return operator === 'pmod' && result < 0 ? round(result + b) % b : result;
+    },
     duckdb: operator === 'pmod' ? undefined : duckdb,
   };
 }
@@ -94,6 +98,7 @@ export function arithmetic(operator: ArithmeticOperator, left: Expr, right: Expr
     return timeArithmetic(operator, left, right) ?? cannotApply(operator, left, right);
   }
   const numeric = (expr: Expr, other: Expr): Expr => {
+    if (expr.type.kind === 'void' && operator === '/' && expr === left) return cast(expr, DOUBLE);
     if (expr.type.kind === 'void')
       return cast(expr, isNumeric(other.type) ? other.type : operator === 'div' ? BIGINT : DOUBLE);
     return expr.type.kind === 'string' ? cast(expr, DOUBLE) : expr;

@@ -90,6 +90,7 @@ function setFunction(
 
 function concat(args: readonly Expr[]): Expr {
   if (args.some(({ type }) => type.kind === 'array')) {
+    for (const arg of args) arrayTypeOf(arg, 'concat');
     const arrays = unify(args, 'the arguments of concat');
     return call({ name: 'concat', js: (...parts: Items[]) => parts.flat() }, arrays, itemAt(arrays, 0).type);
   }

@@ -1,20 +1,21 @@
 import { compareValues, keyOf } from '../../data/compare.js';
-import {
-  BOOLEAN,
-  containsType,
-  type DataType,
-  DOUBLE,
-  innerTypes,
-  isNested,
-  isNumeric,
-  sameType,
-} from '../../data/types.js';
+import { BOOLEAN, containsType, type DataType, DOUBLE, isInterval, isNested, isNumeric } from '../../data/types.js';
 import type { Value } from '../../data/values.js';
 import { fail } from '../../errors/kolo-error.js';
 import { type Expr, type Implementation, literal } from '../../plan/expression.js';
 import { call, logic, not, nullTest } from '../build.js';
 import { cast } from '../cast/cast.js';
-import { checkOrderable, coerce, decimalOperand, isExact, mismatch, unify, widerType } from '../coercion.js';
+import {
+  checkOrderable,
+  coerce,
+  decimalOperand,
+  isExact,
+  mismatch,
+  sameShape,
+  unify,
+  widerType,
+  withFirstFieldNames,
+} from '../coercion.js';
 import { type FunctionDefinition, generic } from '../definition.js';
 
 export type Comparison = '=' | '<' | '<=' | '>' | '>=' | '<=>';
@@ -28,20 +29,13 @@ const HOLDS: Readonly<Record<Comparison, (order: number) => boolean>> = {
   '>=': (order) => order >= 0,
 };
 
-/** Structs compare field by field, whatever the fields are called. */
-function sameShape(left: DataType, right: DataType): boolean {
-  if (!isNested(left) || left.kind !== right.kind) return sameType(left, right);
-  const [lefts, rights] = [innerTypes(left), innerTypes(right)];
-  return lefts.length === rights.length && lefts.every((type, index) => sameShape(type, rights[index] ?? type));
-}
-
 /** A string is read as the other side's type. */
 function comparisonType(left: DataType, right: DataType, isEquality: boolean): DataType | undefined {
   for (const [one, other] of [
     [left, right],
     [right, left],
   ] as const) {
-    if (one.kind === 'string' && !isNested(other) && other.kind !== 'void')
+    if (one.kind === 'string' && !isNested(other) && !isInterval(other) && other.kind !== 'void')
       return other.kind === 'decimal' ? DOUBLE : other;
     if (isEquality && one.kind === 'boolean' && isNumeric(other)) return other;
   }
@@ -81,9 +75,7 @@ export function compare(operator: Comparison, left: Expr, right: Expr): Expr {
 }
 
 function isIn(args: readonly Expr[]): Expr {
-  const [subject] = args;
-  const renamed = args.map((arg) => (subject && sameShape(arg.type, subject.type) ? cast(arg, subject.type) : arg));
-  const [value = literal(null, BOOLEAN), ...items] = unify(renamed, 'the values around in');
+  const [value = literal(null, BOOLEAN), ...items] = unify(withFirstFieldNames(args), 'the values around in');
   checkOrderable(value.type, 'compare');
   const constants = items.flatMap((item) => (item.kind === 'literal' ? [item.value] : []));
   if (constants.length < items.length || isNested(value.type))

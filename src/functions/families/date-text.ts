@@ -8,6 +8,7 @@ import {
   type DataType,
   isDatetime,
   isIntegral,
+  isNumeric,
   STRING,
   TIMESTAMP,
   TIMESTAMP_NTZ,
@@ -67,7 +68,7 @@ const parseFunction = (name: string, type: DataType): FunctionDefinition =>
     bind(args) {
       const [input] = args;
       if (args.length > 1) return cast(parse(input, args[1], type === DATE ? TIMESTAMP : type), type);
-      const isDirect = isDatetime(input.type) || (type === TIMESTAMP && input.type.kind !== 'boolean');
+      const isDirect = isDatetime(input.type) || (type === TIMESTAMP && isNumeric(input.type));
       return cast(isDirect ? input : coerce(input, STRING, 'the text'), type);
     },
   });
@@ -107,6 +108,8 @@ export const dateTextFunctions: readonly FunctionDefinition[] = [
     about: 'The seconds since 1970 of a time, of a text by the pattern, or of now.',
     title: ([time = 'current_timestamp()', pattern = USUAL_PATTERN], name) => `${name}(${time}, ${pattern})`,
     bind(args, { now }) {
+      if (args.length > 0 && (isNumeric(args[0].type) || args[0].type.kind === 'boolean'))
+        mismatch('the time', 'a string, date or timestamp', args[0]);
       const time = parse(
         args.at(0) ?? literal(now, TIMESTAMP),
         args.at(1) ?? literal(USUAL_PATTERN, STRING),

@@ -3,7 +3,7 @@ import { BIGINT, type DecimalType, DOUBLE, decimalType, INT, isIntegral, MAX_PRE
 import type { Value } from '../../data/values.js';
 import { fail } from '../../errors/kolo-error.js';
 import { type Expr, type Implementation, literal } from '../../plan/expression.js';
-import { call } from '../build.js';
+import { call, isNullLiteral } from '../build.js';
 import { cast } from '../cast/cast.js';
 import { asNumber, coerce, decimalFor } from '../coercion.js';
 import { constantOf, type FunctionDefinition, generic, inCapitals } from '../definition.js';
@@ -88,7 +88,12 @@ const wholeFunction = (
       const { type } = value;
       if (args.length > 1) {
         const exact = decimalFor(type) ?? (type.kind === 'float' ? decimalType(14, 7) : decimalType(30, 15));
-        return round(cast(value, exact), args[1], rounding);
+        if (isNullLiteral(args[1])) fail('invalid-query', 'the number of digits cannot be null');
+        return round(
+          args[0].type.kind === 'string' ? cast(args[0], decimalType(38, 18)) : cast(value, exact),
+          args[1],
+          rounding,
+        );
       }
       if (type.kind === 'decimal') return type.scale === 0 ? value : roundDecimal(value, type, 0, rounding);
       if (isIntegral(type)) return cast(value, BIGINT);

@@ -6,7 +6,6 @@ import { intervalValue } from '../../data/interval.js';
 import {
   DATE,
   type DataType,
-  DOUBLE,
   INT,
   type IntervalType,
   intervalType,
@@ -20,7 +19,7 @@ import {
 } from '../../data/types.js';
 import type { Value } from '../../data/values.js';
 import { fail } from '../../errors/kolo-error.js';
-import type { Expr, Implementation } from '../../plan/expression.js';
+import { type Expr, type Implementation, literal } from '../../plan/expression.js';
 import { call } from '../build.js';
 import { cast } from '../cast/cast.js';
 import { asNumber, widerType } from '../coercion.js';
@@ -47,13 +46,12 @@ function shift(time: Expr, interval: Expr, operator: '+' | '-'): Expr {
   const sign = operator === '+' ? 1 : -1;
   const name = `${operator} interval`;
   if (interval.type.kind === 'yearMonthInterval') {
-    const start = isDatetime(time.type) ? time : cast(time, TIMESTAMP);
     const js = (value: Amount, months: number): Amount =>
       typeof value === 'number' ? addMonths(value, sign * months) : addMonthsToTimestamp(value, sign * months);
-    const type = start.type.kind === 'date' ? 'DATE' : 'TIMESTAMP';
+    const type = time.type.kind === 'date' ? 'DATE' : 'TIMESTAMP';
     const duckdb: Implementation['duckdb'] = ([value, months]) =>
       `CAST(${value} ${operator} to_months(${months}) AS ${type})`;
-    return call({ name, js, duckdb }, [start, interval], start.type);
+    return call({ name, js, duckdb }, [time, interval], time.type);
   }
   const js = (micros: bigint, amount: bigint): bigint => micros + BigInt(sign) * amount;
   const duckdb: Implementation['duckdb'] = ([value, amount]) =>
@@ -65,13 +63,10 @@ function shift(time: Expr, interval: Expr, operator: '+' | '-'): Expr {
 }
 
 function difference(left: Expr, right: Expr): Expr | undefined {
-  // A string on the left is read as the other side's type; on the right Spark makes it a number, and refuses.
-  const isUntyped = left.type.kind === 'string' || left.type.kind === 'void';
-  const type = isUntyped
-    ? right.type
-    : right.type.kind === 'string' && isTimestamp(left.type)
-      ? left.type
-      : widerType(left.type, right.type, false);
+  const readsText =
+    (left.type.kind === 'string' && right.type.kind === 'date') ||
+    (left.type.kind === 'timestamp' && right.type.kind === 'string');
+  const type = readsText ? [left.type, right.type].find(isDatetime) : widerType(left.type, right.type, false);
   if (!type || !isDatetime(type)) return undefined;
   const isDate = type.kind === 'date';
   const fn: Implementation = {
@@ -107,11 +102,6 @@ function combine(left: Expr, right: Expr, operator: ArithmeticOperator): Expr | 
   const type = widerType(left.type, right.type, false);
   if (!type || !isInterval(type)) return undefined;
   const args = [cast(left, type), cast(right, type)];
-  if (operator === '/') {
-    const js = (a: Amount, b: Amount): number =>
-      Number(b) === 0 ? fail('invalid-value', 'an interval is divided by zero') : Number(a) / Number(b);
-    return call({ name: operator, js }, args, DOUBLE);
-  }
   if (operator !== '+' && operator !== '-') return undefined;
   const js = (a: Amount, b: Amount): Value =>
     checkedInterval(operator === '+' ? BigInt(a) + BigInt(b) : BigInt(a) - BigInt(b), type);
@@ -120,14 +110,18 @@ function combine(left: Expr, right: Expr, operator: ArithmeticOperator): Expr | 
 
 /** Undefined when the operator does not apply to these types. */
 export function timeArithmetic(operator: ArithmeticOperator, left: Expr, right: Expr): Expr | undefined {
-  const isTime = ({ type }: Expr): boolean => isDatetime(type) || type.kind === 'string';
-  const isDays = ({ type }: Expr): boolean => (isIntegral(type) && type.kind !== 'bigint') || type.kind === 'void';
+  const canShift = ({ type }: Expr, by: Expr): boolean =>
+    isInterval(by.type) && (isDatetime(type) || (type.kind === 'string' && by.type.kind === 'dayTimeInterval'));
+  const isDays = ({ type }: Expr): boolean => isIntegral(type) && type.kind !== 'bigint';
   if (operator === '+' || operator === '-') {
-    if (isTime(left) && isInterval(right.type)) return shift(left, right, operator);
+    if (canShift(left, right)) return shift(left, right, operator);
     if (operator === '-' && isDatetime(right.type)) return difference(left, right);
     if (left.type.kind === 'date' && isDays(right)) return addDays(left, cast(right, INT), operator);
-    if (operator === '-' && isTimestamp(left.type)) return difference(left, right);
-    if (operator === '+' && isInterval(left.type) && isTime(right)) return shift(right, left, operator);
+    if (operator === '-' && isDatetime(left.type)) return difference(left, right);
+    const time = [left, right].find(({ type }) => isDatetime(type));
+    if (time && [left, right].some(({ type }) => type.kind === 'void'))
+      return literal(null, isTimestamp(time.type) ? time.type : TIMESTAMP);
+    if (operator === '+' && canShift(right, left)) return shift(right, left, operator);
     if (operator === '+' && isDays(left) && right.type.kind === 'date')
       return addDays(right, cast(left, INT), operator);
   }

@@ -17,6 +17,7 @@ const ranking = (usage: string, about: string, type = INT): FunctionDefinition =
   kind: 'window',
   usage,
   about,
+  title: (args, name) => `${name.endsWith('rank') ? name.toUpperCase() : name}(${args})`,
   hasFixedFrame: true,
   bind(args, context) {
     const { name } = context;

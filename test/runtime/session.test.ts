@@ -1,0 +1,105 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, test, vi } from 'vitest';
+import { openSession, tableFromRows } from '../../src/index.js';
+import { folderWith } from '../support/cli.js';
+import { ENGINES, testSession } from '../support/sessions.js';
+
+const ENDLESS = 'select sum(id % 7) from range(1000000000000000)';
+
+describe.each(ENGINES)('results on %s', (engine) => {
+  test('rows keep repeated and odd column names', async () => {
+    const { session } = await testSession({ engine });
+    const result = await session.run('select 1 a, 2 a, 3 a_1, 4 `__proto__`, 5 `"; drop`');
+    expect(JSON.stringify(await result.rows())).toBe('[{"a":1,"a_2":2,"a_1":3,"__proto__":4,"\\"; drop":5}]');
+    expect(JSON.stringify(result.columns[0])).toBe('{"name":"a","type":"int"}');
+  });
+
+  test('batches stream in order, and can be read again', async () => {
+    const result = await (await testSession({ engine })).session.run('select id from range(5000) order by id desc');
+    const batches = [];
+    for await (const batch of result) batches.push(batch);
+    expect(batches.length).toBeGreaterThan(1);
+    expect(batches.flat()).toEqual(Array.from({ length: 5000 }, (_, index) => ({ id: BigInt(4999 - index) })));
+    expect(await result.rows()).toEqual(batches.flat());
+  });
+
+  test('a failure after many rows is an error, not a short result', async () => {
+    const { failure } = await testSession({ engine });
+    const error = await failure("select if(id < 900000, id, raise_error('stop here')) from range(1000000)");
+    expect([error.code, error.message]).toEqual(['query-failed', 'stop here']);
+  });
+
+  test('a random value is drawn once for each row', async () => {
+    const { text } = await testSession({ engine });
+    expect(
+      await text(
+        'select count(distinct u), min(length(upper(u))), every(r = r) from (select uuid() u, rand() r from range(50))',
+      ),
+    ).toEqual([['50', '36', 'true']]);
+  });
+});
+
+test("DuckDB's own failure late in a stream is not lost", async () => {
+  const { failure } = await testSession({ engine: 'duckdb' });
+  const overflow =
+    'select timestamp_seconds(if(id < 2900000, 1, 9223372036854775807)) is null from range(3000000) where id % 8 = 0';
+  expect((await failure(overflow)).code).toBe('query-failed');
+});
+
+test('auto moves to DuckDB when a join turns out too large, and alasql alone declines it', async () => {
+  const sql = 'select count(*) from range(1500) a join range(1500) b on a.id % 2 = b.id % 2';
+  expect(await (await testSession()).text(sql)).toEqual([['1125000']]);
+  expect((await (await testSession({ engine: 'alasql' })).failure(sql)).code).toBe('not-supported');
+});
+
+test('auto picks the engine by size and by what the query needs', async () => {
+  const onDuckDb = [];
+  const probe = { shortFormat: 'probe', save: async (input) => void onDuckDb.push(input.isLarge) };
+  const { session } = await testSession({ plugins: [probe] });
+  for (const query of [
+    'count(*) from range(10)',
+    'count(*) from range(1000000)',
+    'rank() over (order by id) from range(10)',
+  ]) {
+    await session.run(`select ${query} as t; save t as probe.\`\``);
+  }
+  expect(onDuckDb).toEqual([false, true, true]);
+});
+
+test('cancelling stops DuckDB, and the session goes on', async () => {
+  const { failure, text } = await testSession();
+  await text('select 1 a as t');
+  expect((await failure(ENDLESS, { signal: AbortSignal.timeout(300) })).code).toBe('cancelled');
+  expect((await failure('select 2 a as t', { signal: AbortSignal.abort() })).code).toBe('cancelled');
+  expect(await text('select a from t')).toEqual([['1']]);
+});
+
+test('closing stops running work, runs clean-ups and leaves no temporary file', async () => {
+  const folder = folderWith();
+  vi.stubEnv('TMPDIR', folder);
+  const closed = vi.fn();
+  const source = { shortFormat: 'x', load: (_, context) => context.onClose(closed) ?? tableFromRows('a int', []) };
+  const session = await openSession({ plugins: [source] });
+  const paused = (await session.run('load x.`` as t; select initcap(id) from range(100000000)'))[
+    Symbol.asyncIterator
+  ]();
+  await paused.next();
+  const running = (await session.run(ENDLESS)).rows().catch((error) => error.code);
+  expect(readdirSync(folder)).toHaveLength(1);
+  await session.close();
+  vi.unstubAllEnvs();
+  expect([await running, closed.mock.calls.length, readdirSync(folder)]).toEqual(['cancelled', 1, []]);
+  await expect(paused.next()).rejects.toMatchObject({ code: 'cancelled' });
+  await expect(session.run('select 1')).rejects.toMatchObject({ code: 'session-closed' });
+});
+
+test('scripts of one session run in the order of their calls', async () => {
+  const { session } = await testSession();
+  const results = await Promise.all(
+    ['select 1 a as t', 'select a + 1 a from t as t', 'select a * 5 a from t'].map((script) => session.run(script)),
+  );
+  expect(await Promise.all(results.map((result) => result.rows()))).toEqual([[{ a: 1 }], [{ a: 2 }], [{ a: 10 }]]);
+});
+
+test('an unknown engine is refused', () =>
+  expect(openSession({ engine: 'duck' })).rejects.toMatchObject({ code: 'invalid-option' }));
