@@ -18,15 +18,16 @@ export const MAX_NESTING = 100;
 
 const NOWHERE: SpanMap = () => ({ source: { name: '', text: '' }, start: 0, end: 0 });
 
-// A quoted text may be a password, so messages never repeat one.
-function describe(token: IToken | undefined): string {
+// A text may be a password, so messages never repeat one.
+function describe(token: IToken | undefined, expected?: TokenType): string {
   if (!token || token.tokenType === EOF) return 'the end of the statement';
+  if (expected === Quoted) return 'one without quotes';
   return tokenMatcher(token, Quoted) ? 'a quoted text' : `"${token.image.slice(0, 40)}"`;
 }
 
 const MESSAGES: IParserErrorMessageProvider = {
   buildMismatchTokenMessage: ({ expected, actual }) =>
-    `expected ${tokenLabel(expected)}, but found ${describe(actual)}`,
+    `expected ${tokenLabel(expected)}, but found ${describe(actual, expected)}`,
   buildNotAllInputParsedMessage: ({ firstRedundant }) => `did not expect ${describe(firstRedundant)} here`,
   buildNoViableAltMessage: ({ actual, customUserDescription }) =>
     `expected ${customUserDescription ?? 'something else'}, but found ${describe(actual[0])}`,

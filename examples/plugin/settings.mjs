@@ -34,7 +34,7 @@ export default defineSource({
   async save(input, config, context) {
     const file = fileOf(config, context);
     const exists = existsSync(file);
-    if (exists && config.mode === 'ignore') return { rows: 0 };
+    if (exists && config.mode === 'ignore') return { rows: 0, skipped: true };
     if (exists && config.mode === 'errorIfExists') fail('already-exists', `${config.table}.conf exists already`);
 
     let text = exists && config.mode === 'append' ? (await readFile(file, 'utf8')).replace(/[^\n]$/, '$&\n') : '';

@@ -57,6 +57,10 @@ export function typeSql(type: DataType): string {
 /** DuckDB's own cast, for where it agrees with Spark's. */
 export const plainCast = (sql: string, type: DataType): string => `CAST(${sql} AS ${typeSql(type)})`;
 
+/** The `coalesce` hides the cast from DuckDB's optimizer, which drops one that is compared with a constant. */
+export const tryCastSql = (sql: string, type: DataType): string =>
+  `coalesce(TRY_CAST(${sql} AS ${typeSql(type)}), NULL)`;
+
 export function structSql(fields: readonly string[]): string {
   const members = orPlaceholder(fields, 'CAST(NULL AS BOOLEAN)');
   return `struct_pack(${members.map((field, index) => `${fieldName(index)} := ${field}`).join(', ')})`;

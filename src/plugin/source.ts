@@ -85,6 +85,8 @@ export interface SinkInput extends Rows {
 export interface SaveReport {
   /** How many rows were written. */
   readonly rows: number;
+  /** The mode is `ignore` and the target exists, so nothing was written. */
+  readonly skipped?: boolean;
 }
 
 /** A plugin for `load`, `save` or both. */

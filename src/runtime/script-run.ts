@@ -144,9 +144,10 @@ export class ScriptRun {
       isLarge: engines.usesDuckDb(plan),
       writeFiles: async (write) => (await engines.duckdb()).write(plan, write, this.#runContext),
     };
-    const rows = (await callSave(step, input, this.#sourceContext(span), span)) ?? rowsRead;
+    const { rows, skipped } = (await callSave(step, input, this.#sourceContext(span), span)) ?? { rows: rowsRead };
     const destination = `${target.source.shortFormat}.\`${target.config.path}\``;
-    reporter.inform(`saved ${rows.toLocaleString('en-US')} row${rows === 1 ? '' : 's'} to ${destination}`);
+    const count = `${rows.toLocaleString('en-US')} row${rows === 1 ? '' : 's'}`;
+    reporter.inform(skipped ? `${destination} exists, so nothing was saved` : `saved ${count} to ${destination}`);
 
     const [content, id] = [secrets.mask(`save ${table.text} as ${destination}`), randomUUID()];
     const job = ['', 'script', id, content, id, [1n, 1n, content], BigInt(this.#startedAt), -1n];

@@ -6,7 +6,7 @@ import { fail, KoloError, messageOf, throwIfCancelled, withSpan } from '../error
 import type { Span } from '../errors/span.js';
 import { didYouMean } from '../errors/suggest.js';
 import type { Table } from '../plan/table.js';
-import type { SinkInput, SourceContext, SourceInfo } from '../plugin/source.js';
+import type { SaveReport, SinkInput, SourceContext, SourceInfo } from '../plugin/source.js';
 import type { Target } from './connections.js';
 import type { SaveStep } from './prepare.js';
 
@@ -79,19 +79,18 @@ function partitionColumns({ partitionBy }: SaveStep, columns: Schema): string[] 
   });
 }
 
-/** Returns how many rows the sink says that it wrote, if it says. */
 export async function callSave(
   step: SaveStep,
   input: SinkInput,
   context: SourceContext,
   span: Span,
-): Promise<number | undefined> {
+): Promise<SaveReport | undefined> {
   const { target, mode } = step;
   const partitionBy = partitionColumns(step, input.columns);
   const config = { ...target.config, mode: mode ?? 'errorIfExists', modeGiven: mode !== undefined, partitionBy };
   try {
     const report = await target.source.plugin.save?.(input, config, context);
-    return report ? report.rows : undefined;
+    return report && typeof report.rows === 'number' ? report : undefined;
   } catch (error) {
     throw asSourceError(error, target, span, context.signal);
   }

@@ -9,7 +9,7 @@ const SET_UP = 'select 1 id, \'a\' name as staff; set long="1 +\n 2";\n';
 // In each script, ⟦ marks where the error must point.
 test.each([
   ['⟦selec 1', 'did not expect "selec" here', 'did you mean select?'],
-  ['select * ⟦form staff', 'did not expect "form" here', undefined],
+  ['select * form ⟦staff', 'did not expect "staff" here', 'did you mean from?'],
   ['select id form ⟦staff', 'did not expect "staff" here', 'did you mean from?'],
   [
     'select id, ⟦from staff',
@@ -24,7 +24,7 @@ test.each([
   ['load csv.`a` as t\n⟦save t', 'did not expect "save" here', 'end the statement before this one with ;'],
   [
     'load csv.`a` where header=⟦true as t',
-    'expected a quoted text, but found "true"',
+    'expected a quoted text, but found one without quotes',
     'put the value in quotes, as in header="true"',
   ],
   [

@@ -1,6 +1,6 @@
 // Operators that tell equal rows apart from others: aggregation, distinct and set operations.
 
-import { keyOf, withoutNegativeZero } from '../../data/compare.js';
+import { keyOf, uniqueValues, withoutNegativeZero } from '../../data/compare.js';
 import { itemAt, type Row, type Value } from '../../data/values.js';
 import type { Evaluator } from '../../plan/evaluate.js';
 import type { Expr } from '../../plan/expression.js';
@@ -21,7 +21,7 @@ function compileCall(
       inputs.map((input) => input(row)),
     );
     const present = fn.takesNulls ? rows : rows.filter(([first]) => first !== null);
-    const counted = isDistinct ? distinct(present) : present;
+    const counted = isDistinct ? (uniqueValues(present) as Row[]) : present;
     return body(...inputs.map((_, index) => counted.map((row) => row[index] ?? null)));
   };
 }

@@ -3,6 +3,7 @@
 
 import alasql from 'alasql';
 import type { Row } from '../../data/values.js';
+import { fail } from '../../errors/kolo-error.js';
 
 Object.assign(alasql.fn, { kolo_apply: <T>(run: (item: T) => unknown, item: T): unknown => run(item) });
 Object.assign(alasql.aggr, {
@@ -13,7 +14,18 @@ Object.assign(alasql.aggr, {
   },
 });
 
-const run = <T>(sql: string, ...params: unknown[]): T[] => alasql<T[]>(sql, params);
+let isRunning = false;
+
+function run<T>(sql: string, ...params: unknown[]): T[] {
+  // alasql keeps a statement's parameters with the statement, so an inner call would corrupt the outer one.
+  if (isRunning) fail('internal', 'alasql was called from inside one of its own statements');
+  isRunning = true;
+  try {
+    return alasql<T[]>(sql, params);
+  } finally {
+    isRunning = false;
+  }
+}
 
 /** Wrapped, because alasql reads an array among its rows as a record with numbered columns. */
 const boxed = <T>(items: readonly T[]): { item: T }[] => items.map((item) => ({ item }));

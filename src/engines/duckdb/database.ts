@@ -24,6 +24,10 @@ export class Database {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       temp_directory: join(temporaryDirectory, 'spill'),
+      // By default each thread holds five row groups, and keeps much of what it frees, so a long copy grows by hundreds of MB.
+      write_buffer_row_group_count: '1',
+      allocator_flush_threshold: '8MB',
+      allocator_bulk_deallocation_flush_threshold: '16MB',
     });
     return new Database(instance);
   }

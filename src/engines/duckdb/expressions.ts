@@ -4,8 +4,16 @@ import { fail } from '../../errors/kolo-error.js';
 import { cast } from '../../functions/cast/cast.js';
 import { fieldSql, literalSql, structSql } from '../../functions/duckdb-sql.js';
 import { compile, rowLayout } from '../../plan/evaluate.js';
-import { type Column, columnRef, type Expr, type ExprOf, isVolatile, newColumn } from '../../plan/expression.js';
-import type { Plan } from '../../plan/plan.js';
+import {
+  type Column,
+  childrenOf,
+  columnRef,
+  type Expr,
+  type ExprOf,
+  isVolatile,
+  newColumn,
+} from '../../plan/expression.js';
+import { type Plan, subqueriesIn } from '../../plan/plan.js';
 import { columnsUsedBy } from '../../plan/references.js';
 import type { Connection } from './connection.js';
 
@@ -13,6 +21,12 @@ export const columnSql = ({ id }: Column): string => `k${id}`;
 
 /** An argument longer than this is not written out twice, or nested calls would grow exponentially. */
 const LONGEST_REPEATED_SQL = 400;
+
+/** DuckDB's time to plan an expression grows with the cube of its height: a sum of 160 ints takes seconds. */
+const TALLEST_NATIVE_EXPRESSION = 40;
+
+const isTallerThan = (expr: Expr, height: number): boolean =>
+  height === 0 || childrenOf(expr).some((child) => isTallerThan(child, height - 1));
 
 // NUL never occurs in generated SQL, so it can mark where the arguments go.
 const slot = (index: number): string => `\0${index}\0`;
@@ -35,7 +49,9 @@ export class ExpressionPrinter {
       case 'column':
         return columnSql(expr.column);
       case 'call':
-        return this.#call(expr);
+        return isTallerThan(expr, TALLEST_NATIVE_EXPRESSION) && subqueriesIn([expr]).length === 0
+          ? this.#whollyInJs(expr)
+          : this.#call(expr);
       case 'and':
       case 'or':
         return `(${all(expr.args).join(` ${expr.kind.toUpperCase()} `)})`;
@@ -85,12 +101,25 @@ export class ExpressionPrinter {
       passed.push({ column, sql: slot(index) });
       return columnRef(column);
     });
+    const callArgs = args.slice(0, expr.args.length);
+    return this.#evaluated({ ...expr, args: callArgs }, passed);
+  }
+
+  #whollyInJs(expr: Expr): string {
+    return this.#evaluated(
+      expr,
+      columnsUsedBy(expr).map((column) => ({ column, sql: columnSql(column) })),
+    );
+  }
+
+  /** SQL that has JavaScript compute `expr`, given the SQL for each of its columns. */
+  #evaluated(expr: Expr, passed: readonly { column: Column; sql: string }[]): string {
     const columns = passed.map(({ column }) => column);
-    const body = compile({ ...expr, args: args.slice(0, expr.args.length) }, rowLayout(columns));
+    const body = compile(expr, rowLayout(columns));
     const callback = {
       parameters: columns.map(({ type }) => type),
       returns: expr.type,
-      isVolatile: expr.fn.isVolatile,
+      isVolatile: isVolatile(expr),
       body,
     };
     return this.connection.callbackSql(

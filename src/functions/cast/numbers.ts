@@ -3,7 +3,7 @@
 import { fitDecimal, formatDecimal, parseDecimal, pow10 } from '../../data/decimal.js';
 import { integralValue } from '../../data/text.js';
 import { type DataType, type DecimalType, INT, INTEGRAL_BITS, isFloating, isIntegral } from '../../data/types.js';
-import { plainCast, typeSql } from '../duckdb-sql.js';
+import { plainCast, tryCastSql } from '../duckdb-sql.js';
 import { type IntegralType, largest, smallest, wrap, wrapSql } from '../integers.js';
 import type { CastMode, Conversion } from './conversion.js';
 
@@ -18,7 +18,7 @@ function toIntegral(from: DataType, to: IntegralType, mode: CastMode): Conversio
   if (mode === 'try_cast') {
     return {
       js: (value: number | bigint) => integralValue(BigInt(value) / unit, to.kind),
-      duckdb: ([value]) => `TRY_CAST(${whole(value)} AS ${typeSql(to)})`,
+      duckdb: ([value]) => tryCastSql(whole(value), to),
     };
   }
   const wide = from.kind === 'decimal' ? 'HUGEINT' : 'BIGINT';
@@ -72,8 +72,8 @@ function toFloating(from: DataType, to: DataType): Conversion {
 }
 
 /** A decimal's scale may shrink only through `round`: DuckDB's cast does not check the digit that rounding carries. */
-export function fitDecimalSql(sql: string, scale: number, to: DecimalType): string {
-  return `TRY_CAST(${to.scale < scale ? `round(${sql}, ${to.scale})` : sql} AS ${typeSql(to)})`;
+function fitDecimalSql(sql: string, scale: number, to: DecimalType): string {
+  return tryCastSql(to.scale < scale ? `round(${sql}, ${to.scale})` : sql, to);
 }
 
 export function doubleToDecimal(value: number, to: DecimalType): bigint | null {

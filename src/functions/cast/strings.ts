@@ -3,7 +3,7 @@
 import { fromText, toText } from '../../data/text.js';
 import { type DataType, isIntegral } from '../../data/types.js';
 import type { Value } from '../../data/values.js';
-import { typeSql } from '../duckdb-sql.js';
+import { tryCastSql } from '../duckdb-sql.js';
 import type { CastMode, Conversion } from './conversion.js';
 
 /** SQL that is true when the date or timestamp has a year of four digits, which DuckDB prints as Spark does. */
@@ -22,13 +22,23 @@ function printsAlike(sql: string | undefined, type: DataType): string | boolean 
     : false;
 }
 
+/** DuckDB prints the same digits, but plainly up to 10^16, where Java has an exponent from 10^7. */
+function largeDoubleSql(sql: string | undefined): string {
+  const plain = `CAST(abs(${sql}) AS VARCHAR)`;
+  const digits = `rtrim(replace(${plain}, '.', ''), '0')`;
+  const fraction = `coalesce(nullif(substring(${digits}, 2), ''), '0')`;
+  return `concat(CASE WHEN ${sql} < 0 THEN '-' END, left(${plain}, 1), '.', ${fraction}, 'E', instr(${plain}, '.') - 2)`;
+}
+
 export function toStringConversion(from: DataType): Conversion {
   return {
     js: (value: Value) => toText(value, from),
     duckdb([value], viaJs) {
       const alike = printsAlike(value, from);
       if (alike === true) return `CAST(${value} AS VARCHAR)`;
-      return alike ? `CASE WHEN NOT (${alike}) THEN ${viaJs()} ELSE CAST(${value} AS VARCHAR) END` : viaJs();
+      const large =
+        from.kind === 'double' ? `WHEN abs(${value}) BETWEEN 1e7 AND 1e15 THEN ${largeDoubleSql(value)}` : '';
+      return alike ? `CASE ${large} WHEN NOT (${alike}) THEN ${viaJs()} ELSE CAST(${value} AS VARCHAR) END` : viaJs();
     },
   };
 }
@@ -63,7 +73,7 @@ export function fromStringConversion(to: DataType, mode: CastMode): Conversion {
     duckdb([text], viaJs) {
       if (to.kind === 'binary') return `encode(${text})`;
       if (!pattern) return viaJs();
-      return `CASE WHEN NOT regexp_full_match(${text}, '${pattern}') THEN ${viaJs()} ELSE TRY_CAST(${text} AS ${typeSql(to)}) END`;
+      return `CASE WHEN NOT regexp_full_match(${text}, '${pattern}') THEN ${viaJs()} ELSE ${tryCastSql(`${text}`, to)} END`;
     },
   };
 }

@@ -195,3 +195,6 @@ with a as (select 1), a as (select 2) select * from a;
 select 128Y;
 select date'2023-02-29';
 select cast(1 as nope);
+-- A cast that may fail, compared with a constant.
+select id, cast(fee * fee as decimal(3,1)) <=> null a, cast(fee * fee as decimal(3,1)) > 1.0 b, try_cast(id * 100 as tinyint) > 1Y c from pets;
+select cast(x as string) from values (1e7), (-12345678.9d), (1e15), (123456789012345.6d), (1.7e12), (1e16), (99999999.99999999d) t(x);

@@ -6,13 +6,6 @@ import type { Connection } from '../connection.js';
 import { type CopyFormat, copyFormat, copyTo, parquetFileSql, selectList } from './copy.js';
 import { writeSplit } from './split.js';
 
-// By default each thread holds five row groups, and keeps much of what it frees, so a long copy grows by hundreds of MB.
-const LEAN_MEMORY = [
-  'SET write_buffer_row_group_count = 1',
-  "SET allocator_flush_threshold = '8MB'",
-  "SET allocator_bulk_deallocation_flush_threshold = '16MB'",
-].join('; ');
-
 /** Returns the number of new rows. */
 async function copyAfter(
   connection: Connection,
@@ -42,7 +35,6 @@ export async function writeFiles(
   query: { sql: string; columns: Schema },
   write: FileWrite,
 ): Promise<FileWriteResult> {
-  await connection.query(LEAN_MEMORY);
   const format = copyFormat(connection, query.columns, write);
   const { folder, fileCount = 1 } = write;
   if (write.partitionBy.length > 0 || fileCount > 1) return writeSplit(connection, query, write, format);

@@ -118,12 +118,12 @@ async function saveFolder(save: Save): Promise<number> {
 }
 
 /** Whether the mode leaves an existing target alone, quietly or with an error. */
-function skips({ mode, path: shown }: Config, path: string, context: SourceContext): boolean {
+function skips({ mode, path: shown }: Config, path: string): boolean {
   if (mode === 'overwrite' || mode === 'append' || !statOf(path)) return false;
   if (mode === 'errorIfExists') {
     fail('already-exists', `${shown} already exists`, { hint: 'use save overwrite, save append or save ignore' });
   }
-  context.inform(`${shown} already exists, so nothing was saved`);
+
   return true;
 }
 
@@ -157,10 +157,10 @@ export async function saveFiles(
     await recoverInterruptedSave(path);
     await sweepFolder(dirname(path), { partitions: false });
     // Asked before the claim too, which a folder that is read-only would refuse.
-    if (skips(config, path, context)) return { rows: 0 };
+    if (skips(config, path)) return { rows: 0, skipped: true };
     madeFolders = missingFoldersAbove(path);
     claim = await Claim.acquire(path, config.path, context);
-    if (skips(config, path, context)) return { rows: 0 };
+    if (skips(config, path)) return { rows: 0, skipped: true };
     const target = describeTarget(config.path, path, format);
     checkChangeable(target, format);
     if (target.stats) await guardLike(claim.path, target.stats);
