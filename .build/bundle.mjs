@@ -14,6 +14,8 @@ const COMMON = {
   target: 'node20.19',
   external: ['@duckdb/node-api'],
   plugins: [alasqlPlugin],
+  // A drop-in replacement, with which chevrotain analyzes the grammar sooner.
+  alias: { 'lodash-es': 'es-toolkit/compat' },
   legalComments: 'none',
   logLevel: 'silent',
   metafile: true,

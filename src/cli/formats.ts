@@ -8,9 +8,7 @@ import type { Row, Value } from '../data/values.js';
 import type { Rows } from '../plugin/source.js';
 import { csvLine } from '../sources/csv/write-rows.js';
 
-export const FORMATS = ['table', 'json', 'ndjson', 'csv'] as const;
-export type Format = (typeof FORMATS)[number];
-export type RowFormat = Exclude<Format, 'table'>;
+export type RowFormat = 'json' | 'ndjson' | 'csv';
 
 interface Layout {
   readonly head: string;

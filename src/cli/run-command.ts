@@ -2,10 +2,12 @@ import type { SourceText } from '../errors/span.js';
 import { ENGINE_CHOICES, type Result } from '../runtime/api.js';
 import { type Arguments, type Flag, UsageError } from './arguments.js';
 import { type Command, type CommandContext, EXIT, PLUGIN_FLAG } from './command.js';
-import { FORMATS, type Format, formatRows } from './formats.js';
 import { readScriptFile, readStandardInput } from './read-script.js';
 import { DEFAULT_MAX_ROWS, formatTable } from './table.js';
 import { escapeControls, paintFor } from './terminal.js';
+
+const FORMATS = ['table', 'json', 'ndjson', 'csv'] as const;
+type Format = (typeof FORMATS)[number];
 
 const FLAGS = {
   execute: { name: 'execute', short: 'e', value: 'TEXT', freeText: true, description: 'Run TEXT as the script' },
@@ -52,7 +54,9 @@ async function scriptOf(args: Arguments, signal: AbortSignal): Promise<SourceTex
 async function print(result: Result, format: Format, maxRows: number, context: CommandContext): Promise<void> {
   const { output, reporter } = context;
   const pieces =
-    format === 'table' ? [await formatTable(result, { maxRows, paint: paintFor(output) })] : formatRows(result, format);
+    format === 'table'
+      ? [await formatTable(result, { maxRows, paint: paintFor(output) })]
+      : (await import('./formats.js')).formatRows(result, format);
   for await (const piece of pieces) {
     // Unless they go to a file, the rows may reach the terminal that shows the progress.
     if (!output.isFile) reporter.stopProgress();
