@@ -1,8 +1,10 @@
 import {
   EmbeddedActionsParser,
   EOF,
+  type ILookaheadStrategy,
   type IParserErrorMessageProvider,
   type IToken,
+  LLkLookaheadStrategy,
   type TokenType,
   tokenLabel,
   tokenMatcher,
@@ -15,6 +17,24 @@ import { Backquoted, Comma, Quoted, VOCABULARY } from './tokens.js';
 
 /** How deep parentheses, subqueries, `case` and types may nest. Each level costs about 40 stack frames. */
 export const MAX_NESTING = 100;
+
+function builtOnFirstUse<This, Args extends unknown[], Out>(
+  build: () => (this: This, ...args: Args) => Out,
+): (this: This, ...args: Args) => Out {
+  let built: ReturnType<typeof build> | undefined;
+  return function (...args) {
+    built ??= build();
+    return built.apply(this, args);
+  };
+}
+
+/** Works out a choice's lookahead when a script first reaches it: doing them all would slow every start. */
+class LazyLookahead extends LLkLookaheadStrategy {
+  override buildLookaheadForAlternation: ILookaheadStrategy['buildLookaheadForAlternation'] = (options) =>
+    builtOnFirstUse(() => super.buildLookaheadForAlternation(options));
+  override buildLookaheadForOptional: ILookaheadStrategy['buildLookaheadForOptional'] = (options) =>
+    builtOnFirstUse(() => super.buildLookaheadForOptional(options));
+}
 
 const NOWHERE: SpanMap = () => ({ source: { name: '', text: '' }, start: 0, end: 0 });
 
@@ -49,7 +69,12 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   #depth = 0;
 
   constructor(validateGrammar: boolean) {
-    super(VOCABULARY, { maxLookahead: 1, skipValidations: !validateGrammar, errorMessageProvider: MESSAGES });
+    super(VOCABULARY, {
+      maxLookahead: 1,
+      lookaheadStrategy: new LazyLookahead({ maxLookahead: 1 }),
+      skipValidations: !validateGrammar,
+      errorMessageProvider: MESSAGES,
+    });
   }
 
   /** What to do about the unexpected token at `index`. */
