@@ -22,6 +22,8 @@ export interface Implementation {
    * the inputs on which DuckDB differs. Without this, DuckDB calls `js` for every row.
    */
   readonly duckdb?: ((args: readonly string[], viaJs: () => string) => string) | undefined;
+  /** Quicker SQL for the same number, perhaps in a narrower type. It fails where that type overflows. */
+  readonly duckdbNarrow?: ((args: readonly string[]) => string) | undefined;
   /** Each call may give another result, or fail. */
   readonly isVolatile?: boolean | undefined;
 }

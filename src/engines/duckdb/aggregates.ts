@@ -26,11 +26,11 @@ function windowSql({ partitionBy, orderBy, frame }: Window, print: Print): strin
   ].join(' ');
 }
 
-export function aggregateSql(call: AggregateCall | WindowCall, print: Print): string {
+export function aggregateSql(call: AggregateCall | WindowCall, print: Print, printArgument = print): string {
   const filter = call.filter ? ` FILTER (WHERE ${print(call.filter)})` : '';
   const over = 'window' in call ? ` OVER (${windowSql(call.window, print)})` : '';
   return call.fn.duckdb(
-    call.args.map(print),
+    call.args.map(printArgument),
     (name, ...args) => `${name}(${call.distinct ? 'DISTINCT ' : ''}${args.join(', ')})${filter}${over}`,
   );
 }

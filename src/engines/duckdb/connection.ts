@@ -1,8 +1,11 @@
-import { type DuckDBConnection, type DuckDBValue, ResultReturnType } from '@duckdb/node-api';
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type DuckDBAppender, type DuckDBConnection, type DuckDBValue, ResultReturnType } from '@duckdb/node-api';
 import { BOOLEAN, type DataType } from '../../data/types.js';
 import { type Batch, inBatches } from '../../data/values.js';
 import { KoloError, messageOf, throwIfCancelled } from '../../errors/kolo-error.js';
-import { plainCast, typeSql } from '../../functions/duckdb-sql.js';
+import { plainCast, quoteText, typeSql } from '../../functions/duckdb-sql.js';
 import type { Callback, Callbacks } from './callbacks.js';
 import { makeChunk, readChunk } from './vectors.js';
 
@@ -15,6 +18,8 @@ export interface WorkOptions {
 export type FailureExplainer = (message: string) => KoloError | undefined | Promise<KoloError | undefined>;
 
 const WATCH_INTERVAL_MS = 100;
+/** DuckDB would keep a table in memory until most of the machine's is used. This is one Parquet row group. */
+const MOST_HELD_ROWS = 122_880;
 
 function describeFailure(error: unknown): KoloError {
   const [firstLine = ''] = messageOf(error).split('\n');
@@ -30,6 +35,7 @@ export class Connection {
   readonly #callbacks: Callbacks;
   readonly #options: WorkOptions;
   readonly #handles: number[] = [];
+  readonly #files: string[] = [];
   readonly #explainers: FailureExplainer[] = [];
   #callbackFailure: unknown;
   #pending: Promise<unknown> = Promise.resolve();
@@ -40,6 +46,7 @@ export class Connection {
     raw: DuckDBConnection,
     callbacks: Callbacks,
     options: WorkOptions,
+    private readonly temporaryDirectory: string,
     private readonly onClose: () => void,
   ) {
     this.#raw = raw;
@@ -72,21 +79,40 @@ export class Connection {
     throw new KoloError('query-failed', 'the query stopped before its last row', { hint: 'run it again' });
   }
 
-  /** Copies rows into a temporary table with the columns c0, c1, …, and returns its name. */
+  /** Copies rows in, and returns a query that gives them as the columns c0, c1, …. Many rows go to files. */
   async importRows(batches: AsyncIterable<Batch> | Iterable<Batch>, types: readonly DataType[]): Promise<string> {
     const name = `imported_${this.#tableCount++}`;
     const stored = types.length > 0 ? types : [BOOLEAN];
-    await this.query(`CREATE TEMP TABLE ${name} (${stored.map((type, index) => `c${index} ${typeSql(type)}`)})`);
-    const appender = await this.#watch(() => this.#raw.createAppender(name, 'main', 'temp'));
+    const create = `CREATE OR REPLACE TEMP TABLE ${name} (${stored.map((type, index) => `c${index} ${typeSql(type)}`)})`;
+    const open = async (): Promise<DuckDBAppender> => {
+      await this.query(create);
+      return this.#watch(() => this.#raw.createAppender(name, 'main', 'temp'));
+    };
+    const files: string[] = [];
+    let [appender, held]: [DuckDBAppender | undefined, number] = [await open(), 0];
     try {
       for await (const batch of batches) {
         this.#checkOpen();
         for (const rows of inBatches(batch)) appender.appendDataChunk(makeChunk(rows, stored));
+        held += batch.length;
+        if (held < MOST_HELD_ROWS) continue;
+        appender.closeSync();
+        [appender, held] = [undefined, 0];
+        files.push(this.#newFile());
+        await this.query(`COPY ${name} TO ${quoteText(`${files.at(-1)}`)} (FORMAT parquet)`);
+        appender = await open();
       }
     } finally {
-      appender.closeSync();
+      appender?.closeSync();
     }
-    return name;
+    if (files.length === 0) return `FROM ${name}`;
+    return `FROM read_parquet([${files.map(quoteText)}], hive_partitioning = false) UNION ALL FROM ${name}`;
+  }
+
+  #newFile(): string {
+    const path = join(this.temporaryDirectory, `${randomUUID()}.parquet`);
+    this.#files.push(path);
+    return path;
   }
 
   /** SQL that calls a JavaScript function on `args`, at about a microsecond a row. What it throws fails the query. */
@@ -119,6 +145,7 @@ export class Connection {
     if (this.#handles.length > 0) await this.#raw.run('SELECT 1').catch(() => undefined);
     this.#raw.closeSync();
     for (const handle of this.#handles) this.#callbacks.remove(handle);
+    await Promise.all(this.#files.map((path) => rm(path, { force: true })));
     this.onClose();
   }
 

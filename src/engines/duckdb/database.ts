@@ -17,7 +17,10 @@ export class Database {
   readonly #callbacks = new Callbacks();
   readonly #connections = new Set<Connection>();
 
-  private constructor(private readonly instance: DuckDBInstance) {}
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    private readonly temporaryDirectory: string,
+  ) {}
 
   static async open(temporaryDirectory: string): Promise<Database> {
     const instance = await DuckDBInstance.create(':memory:', {
@@ -29,14 +32,14 @@ export class Database {
       allocator_flush_threshold: '8MB',
       allocator_bulk_deallocation_flush_threshold: '16MB',
     });
-    return new Database(instance);
+    return new Database(instance, temporaryDirectory);
   }
 
   /** The caller closes the connection. */
   async connect(options: WorkOptions): Promise<Connection> {
     const raw = await this.instance.connect();
     await raw.run(CONNECTION_SETTINGS);
-    const connection: Connection = new Connection(raw, this.#callbacks, options, () =>
+    const connection: Connection = new Connection(raw, this.#callbacks, options, this.temporaryDirectory, () =>
       this.#connections.delete(connection),
     );
     this.#connections.add(connection);

@@ -3,7 +3,7 @@ import { KoloError } from '../../errors/kolo-error.js';
 import type { FileEngine } from '../../plan/file-engine.js';
 import type { FileWrite, FileWriteResult } from '../../plan/file-write.js';
 import { LiveColumns } from '../../plan/live-columns.js';
-import { operatorsOf, type Plan } from '../../plan/plan.js';
+import { operatorsOf, type Plan, plansUnder } from '../../plan/plan.js';
 import { Pushdown } from '../../plan/pushdown.js';
 import type { Engine, RunContext } from '../engine.js';
 import type { Connection } from './connection.js';
@@ -14,16 +14,16 @@ import { scanSql } from './read/scan.js';
 import { writeFiles } from './write/write-files.js';
 
 /** Makes a plan's inputs available on the connection, and returns its query. */
-async function prepare(connection: Connection, root: Plan): Promise<string> {
+async function prepare(connection: Connection, root: Plan, sumsNarrowly: boolean): Promise<string> {
   const live = new LiveColumns(root);
   const pushdown = new Pushdown(root, live);
   const inputs = new Map<Plan, string>();
   for (const plan of operatorsOf(root)) {
-    const imported = async (batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<string> =>
-      `FROM ${await connection.importRows(
+    const imported = (batches: AsyncIterable<Batch> | Iterable<Batch>): Promise<string> =>
+      connection.importRows(
         batches,
         live.of(plan).map(({ type }) => type),
-      )}`;
+      );
     if (plan.kind === 'values') {
       const rows = plan.rows.map((row) =>
         row.filter((_, index) => plan.columns[index] && live.has(plan.columns[index])),
@@ -45,8 +45,16 @@ async function prepare(connection: Connection, root: Plan): Promise<string> {
       ? new KoloError('query-failed', 'a subquery used as a value gave more than one row')
       : undefined,
   );
-  return new PlanPrinter(connection, live, inputs).print(root);
+  return new PlanPrinter(connection, live, inputs, sumsNarrowly).print(root);
 }
+
+/** Such a plan has finished its sums before it gives a row, so it can start over when a narrow one overflows. */
+function endsInAggregate(plan: Plan): boolean {
+  return plan.kind === 'aggregate' || ('input' in plan && plansUnder(plan).length === 1 && endsInAggregate(plan.input));
+}
+
+const isNarrowOverflow = (error: unknown, plan: Plan): boolean =>
+  error instanceof KoloError && error.message.includes('DECIMAL(') && endsInAggregate(plan);
 
 /** Runs plans of any size, and reads and writes files itself. */
 export class DuckDbEngine implements Engine {
@@ -61,10 +69,23 @@ export class DuckDbEngine implements Engine {
   }
 
   async *run(plan: Plan, context: RunContext): AsyncGenerator<Batch> {
+    let hasYielded = false;
+    try {
+      for await (const batch of this.#stream(plan, context, endsInAggregate(plan))) {
+        hasYielded = true;
+        yield batch;
+      }
+    } catch (error) {
+      if (hasYielded || !isNarrowOverflow(error, plan)) throw error;
+      yield* this.#stream(plan, context, false);
+    }
+  }
+
+  async *#stream(plan: Plan, context: RunContext, sumsNarrowly: boolean): AsyncGenerator<Batch> {
     const connection = await this.database.connect(context);
     try {
       yield* connection.stream(
-        await prepare(connection, plan),
+        await prepare(connection, plan, sumsNarrowly),
         plan.columns.map(({ type }) => type),
       );
     } finally {
@@ -73,8 +94,12 @@ export class DuckDbEngine implements Engine {
   }
 
   write(plan: Plan, write: FileWrite, context: RunContext): Promise<FileWriteResult> {
-    return this.database.use(context, async (connection) =>
-      writeFiles(connection, { sql: await prepare(connection, plan), columns: plan.columns }, write),
+    const attempt = (sumsNarrowly: boolean): Promise<FileWriteResult> =>
+      this.database.use(context, async (connection) =>
+        writeFiles(connection, { sql: await prepare(connection, plan, sumsNarrowly), columns: plan.columns }, write),
+      );
+    return attempt(endsInAggregate(plan)).catch((error: unknown) =>
+      isNarrowOverflow(error, plan) ? attempt(false) : Promise.reject(error),
     );
   }
 

@@ -71,6 +71,12 @@ export class ExpressionPrinter {
     }
   }
 
+  /** Like `print`, but with DuckDB's own 64-bit arithmetic at the top, where Spark's types would need 128 bits. */
+  printNarrow(expr: Expr): string {
+    const narrow = expr.kind === 'call' && !isTallerThan(expr, TALLEST_NATIVE_EXPRESSION) && expr.fn.duckdbNarrow;
+    return narrow ? narrow(expr.args.map((arg) => this.printNarrow(arg))) : this.print(expr);
+  }
+
   /** The SQL for a call, with a slot for each of `inputs`. */
   template(expr: ExprOf<'call'>): { sql: string; inputs: readonly Expr[] } {
     // What a lambda reads from the row is passed along with the other arguments.

@@ -4,7 +4,7 @@ import { fail } from '../../errors/kolo-error.js';
 import { literalSql, plainCast } from '../../functions/duckdb-sql.js';
 import type { Column, Expr } from '../../plan/expression.js';
 import type { LiveColumns } from '../../plan/live-columns.js';
-import type { Plan, PlanOf } from '../../plan/plan.js';
+import type { AggregateCall, Plan, PlanOf } from '../../plan/plan.js';
 import { outerColumnsOf } from '../../plan/references.js';
 import { aggregateSql } from './aggregates.js';
 import type { Connection } from './connection.js';
@@ -25,11 +25,15 @@ export class PlanPrinter {
   readonly #expressions: ExpressionPrinter;
   readonly #views = new Map<Plan, { name: string; sql: string }>();
 
-  /** `inputs` has a query for each scan and each list of values, giving its live columns as c0, c1, …. */
+  /**
+   * `inputs` has a query for each scan and each list of values, giving its live columns as c0, c1, ….
+   * With `sumsNarrowly`, the query is quicker but may fail with an overflow that Spark's types would not have.
+   */
   constructor(
     connection: Connection,
     private readonly live: LiveColumns,
     private readonly inputs: ReadonlyMap<Plan, string>,
+    private readonly sumsNarrowly: boolean,
   ) {
     this.#expressions = new ExpressionPrinter(
       connection,
@@ -78,9 +82,13 @@ export class PlanPrinter {
   }
 
   #aggregate({ input, keys, calls }: PlanOf<'aggregate'>): string {
+    const callSql = (call: AggregateCall): string =>
+      aggregateSql(call, this.#print, (arg) =>
+        this.sumsNarrowly && call.fn.name === 'sum' ? this.#expressions.printNarrow(arg) : this.#print(arg),
+      );
     const items = [
       ...keys.map(({ column, expr }) => `${withoutNegativeZero(this.#print(expr), column)} AS ${columnSql(column)}`),
-      ...this.live.among(calls).map((call) => `${aggregateSql(call, this.#print)} AS ${columnSql(call.column)}`),
+      ...this.live.among(calls).map((call) => `${callSql(call)} AS ${columnSql(call.column)}`),
     ];
     const groupBy = keys.length > 0 ? ` GROUP BY ${keys.map((_, index) => index + 1)}` : '';
     return `SELECT ${selectList(items, 'count(*) AS nothing')} ${this.#from(input)}${groupBy}`;

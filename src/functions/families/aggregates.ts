@@ -13,8 +13,8 @@ import {
   MAX_PRECISION,
 } from '../../data/types.js';
 import type { Value } from '../../data/values.js';
-import { type Expr, literal } from '../../plan/expression.js';
-import type { AggregateImplementation } from '../../plan/plan.js';
+import { type Expr, literal, newColumn } from '../../plan/expression.js';
+import { type AggregateImplementation, makePlan, type Plan } from '../../plan/plan.js';
 import { call, ifElse, logic, nullTest } from '../build.js';
 import { cast } from '../cast/cast.js';
 import { asNumber, checkOrderable, coerce, mismatch } from '../coercion.js';
@@ -43,13 +43,25 @@ function reducer<T extends Value>(
   };
 }
 
-export function countOf(value: Expr, context: Pick<AggregateContext, 'aggregate'>): Expr {
-  const duckdb: AggregateImplementation['duckdb'] = (args, complete) => complete('count', ...args);
-  return context.aggregate(
-    { name: 'count', js: (values: readonly Value[]) => BigInt(values.length), duckdb },
-    [value],
-    BIGINT,
-  );
+const COUNT: AggregateImplementation = {
+  name: 'count',
+  js: (values: readonly Value[]) => BigInt(values.length),
+  duckdb: (args, complete) => complete('count', ...args),
+};
+
+export const countOf = (value: Expr, context: Pick<AggregateContext, 'aggregate'>): Expr =>
+  context.aggregate(COUNT, [value], BIGINT);
+
+/** The plan of `select count(*)` over another. */
+export function countRows(input: Plan): Plan {
+  const call = {
+    column: newColumn('count', BIGINT),
+    fn: COUNT,
+    args: [literal(1, INT)],
+    distinct: false,
+    filter: undefined,
+  };
+  return makePlan({ kind: 'aggregate', input, keys: [], calls: [call] });
 }
 
 function count(args: Arguments, context: AggregateContext): Expr {

@@ -28,7 +28,11 @@ function sum(operator: '+' | '-', left: DecimalType, right: DecimalType): [Decim
   if (precision > MAX_PRECISION) return [type, { js }];
   return [
     type,
-    { js, duckdb: ([a, b]) => plainCast(`${plainCast(`${a}`, type)} ${operator} ${plainCast(`${b}`, type)}`, type) },
+    {
+      js,
+      duckdbNarrow: ([a, b]) => `(${a} ${operator} ${b})`,
+      duckdb: ([a, b]) => plainCast(`${plainCast(`${a}`, type)} ${operator} ${plainCast(`${b}`, type)}`, type),
+    },
   ];
 }
 
@@ -45,7 +49,7 @@ function product(left: DecimalType, right: DecimalType): [DecimalType, Omit<Impl
     const mayOverflow = `abs(CAST(${a} AS DOUBLE) * CAST(${b} AS DOUBLE)) > 1e${wholeDigits(type) - 1}`;
     return `CASE WHEN ${mayOverflow} THEN ${viaJs()} ELSE ${exact} END`;
   };
-  return [type, { js, duckdb }];
+  return [type, { js, duckdb, duckdbNarrow: ([a, b]) => `(${a} * ${b})` }];
 }
 
 function quotient(left: DecimalType, right: DecimalType): [DecimalType, Omit<Implementation, 'name'>] {

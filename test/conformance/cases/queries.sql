@@ -198,3 +198,9 @@ select cast(1 as nope);
 -- A cast that may fail, compared with a constant.
 select id, cast(fee * fee as decimal(3,1)) <=> null a, cast(fee * fee as decimal(3,1)) > 1.0 b, try_cast(id * 100 as tinyint) > 1Y c from pets;
 select cast(x as string) from values (1e7), (-12345678.9d), (1e15), (123456789012345.6d), (1.7e12), (1e16), (99999999.99999999d) t(x);
+-- Sums whose terms need more than 64 bits, and some that do not.
+create temporary view wide as select cast(a as decimal(15,2)) a, cast(b as decimal(18,0)) b from values (9999999999999.99, 999999999999999999), (1.25, -3), (null, 1) t(a, b);
+select sum(a * (1 - a)) p, sum(a * a * (1 + a)) q, sum(b + b) r, avg(a - b) s from wide;
+select b, sum(a * (1 - a)) p, sum(a * a * (1 + a)) q, sum(a + b) r from wide where b < 5 group by b;
+select sum(b + b) r from wide;
+select sum(a - b) r from wide;

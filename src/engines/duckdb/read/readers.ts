@@ -43,6 +43,8 @@ function csvReader(paths: string, layout: CsvLayout): Reader {
     `nullstr = [${['', ...(layout.nullText === undefined ? [] : [layout.nullText])].map(quoteText)}]`,
     'allow_quoted_nulls = false',
     'header = false',
+    // A quarter of the default, which is as quick and takes about 100 MB less.
+    'buffer_size = 8000000',
     `skip = ${layout.skipLines}`,
     `parallel = ${layout.splittable}`,
   ];
