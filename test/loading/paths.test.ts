@@ -123,3 +123,9 @@ describe('partition folders', () => {
     expect((await loader.load('json', partitioned('k=1', '.'))).error).toMatch(/not partitioned by the same columns/);
   });
 });
+
+it("tells Spark's parts from Kolo's by their names, when only a backslash differs", async () => {
+  const cell = '"a\\\\b,"\n';
+  const root = loader.tree({ 'part-00000-f2c209b0-c000.csv': cell, 'part-00001-f2c209b0-kolo.csv': cell });
+  expect((await loader.load('csv', root, {})).rows).toEqual([['a\\b,'], ['a\\\\b,']]);
+});

@@ -24,7 +24,7 @@ describe.each(ENGINES)('on %s', (engine) => {
           await expect(space.run(`save ${mode} b as ${target};`)).rejects.toMatchObject({ code: 'already-exists' });
         }
         expect(await space.run(`save ignore b as ${target}; ${load}`)).toEqual(A);
-        expect(space.messages).toContain(`${path} already exists, so nothing was saved`);
+        expect(space.messages).toContain(`${target.split(' ')[0]} exists, so nothing was saved`);
         expect(await space.run(`save append b as ${target}; save append a as ${target}; ${load}`)).toEqual([
           ...A,
           ...B,
@@ -63,7 +63,7 @@ describe.each(ENGINES)('on %s', (engine) => {
     const space = new Workspace({ engine });
     await space.run(`${TABLES} save ignore a as csv.\`x/y/out\`; save append b as csv.\`x/y/out\`;`);
     expect(space.tree('x/y/out')).toEqual({ _SUCCESS: '', 'part-00000.csv': '2,b\n1,a\n', 'part-00001.csv': '3,c\n' });
-    expect(space.list('x/y/out')[1]).toMatch(/^part-00000-[\da-f-]{36}-c000\.csv$/);
+    expect(space.list('x/y/out')[1]).toMatch(/^part-00000-[\da-f-]{36}-kolo\.csv$/);
   });
 
   test('an empty table keeps its columns, and adds nothing', async () => {

@@ -75,7 +75,7 @@ export class Workspace {
     const files = names.filter((name) => statSync(this.path(join(folder, name))).isFile());
     return Object.fromEntries(
       files.map((name) => [
-        name.replace(/-[\da-f-]{36}-c000/, ''),
+        name.replace(/-[\da-f-]{36}-kolo/, ''),
         readFileSync(this.path(join(folder, name)), encoding),
       ]),
     );

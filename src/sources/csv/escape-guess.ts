@@ -6,9 +6,10 @@ import { basename, dirname, isAbsolute, join } from 'node:path';
 import { StartOver } from '../files/text/format.js';
 import { type Dialect, grammarOf, matchEnd } from './dialect.js';
 
-/** Spark's files may hold `\\` for a backslash and no quote to give them away, but they come with a checksum. */
+/** Spark's files may hold `\\` for a backslash and no quote to give them away, but their names or checksums do. */
 const isFromSpark = (path: string): boolean =>
-  isAbsolute(path) && existsSync(join(dirname(path), `.${basename(path)}.crc`));
+  isAbsolute(path) &&
+  (/^part-\d+-[\w-]+[-.]c\d{3}\.csv/.test(basename(path)) || existsSync(join(dirname(path), `.${basename(path)}.crc`)));
 
 export class EscapeGuess {
   dialect: Dialect;

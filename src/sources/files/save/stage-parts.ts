@@ -42,7 +42,8 @@ export async function stageParts(files: readonly WrittenFile[], root: string, na
     const count = partCounts.get(folder) ?? 0;
     partCounts.set(folder, count + 1);
     const number = String(naming.firstNumber + count).padStart(5, '0');
-    const part = join(folder, `part-${number}-${naming.saveId}-c000${naming.suffix}`);
+    // Spark's names end in `-c000`. Leaving that out lets a load tell whose CSV dialect a part has.
+    const part = join(folder, `part-${number}-${naming.saveId}-kolo${naming.suffix}`);
     renameSync(path, part);
     return part;
   });
