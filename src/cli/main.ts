@@ -1,6 +1,6 @@
 // The life of the process: however a command ends, its session is closed and the exit code tells what happened.
 
-import { KoloError } from '../errors/kolo-error.js';
+import { KoloError, messageOf } from '../errors/kolo-error.js';
 import type { Session } from '../runtime/api.js';
 import { type CommandContext, EXIT, type Host } from './command.js';
 import { dispatch } from './dispatch.js';
@@ -70,7 +70,11 @@ export async function main(argv: readonly string[], host: Host): Promise<never> 
   const working = work();
   const ending = await Promise.race([working, interruption]);
   controller.abort();
-  if ('error' in ending) await reporter.error(ending.error);
+  if ('error' in ending) {
+    // What a plugin throws outside the session's calls has not been through its masking.
+    const { error } = ending;
+    await reporter.error(session && !(error instanceof KoloError) ? new Error(session.mask(messageOf(error))) : error);
+  }
   // Closed again after the work, which may have been just about to open the session.
   const isClean = await endsInTime(Promise.allSettled([close(), working.then(close)]));
   if ('signal' in ending && ending.signal) {

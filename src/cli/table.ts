@@ -1,7 +1,7 @@
 import { toText } from '../data/text.js';
 import { isNumeric } from '../data/types.js';
 import type { Row } from '../data/values.js';
-import type { Rows } from '../plugin/source.js';
+import type { Result } from '../runtime/api.js';
 import { escapeControls, measureFor, type Paint, plain, type Style, withCommas } from './terminal.js';
 
 export const DEFAULT_MAX_ROWS = 100;
@@ -19,14 +19,20 @@ function cellText(text: string | null): string {
   return /^"*NULL"*$/.test(text) ? `"${text}"` : escapeControls(text);
 }
 
-async function firstRows(result: Pick<Rows, 'cells'>, maxRows: number): Promise<{ rows: Row[]; total: number }> {
+type Shown = Pick<Result, 'columns' | 'cells'> & Partial<Pick<Result, 'count'>>;
+
+/** With more rows left out than this, running the query again to count them is quicker than reading them. */
+const MOST_ROWS_SKIPPED = 50_000;
+
+async function firstRows(result: Shown, maxRows: number): Promise<{ rows: Row[]; total: number }> {
   const rows: Row[] = [];
   let total = 0;
   for await (const batch of result.cells()) {
     total += batch.length;
     for (const row of batch.slice(0, maxRows - rows.length)) rows.push(row);
+    if (result.count && total > maxRows + MOST_ROWS_SKIPPED) break;
   }
-  return { rows, total };
+  return { rows, total: total > maxRows + MOST_ROWS_SKIPPED ? ((await result.count?.()) ?? total) : total };
 }
 
 function footer(shown: number, total: number): string[] {
@@ -38,7 +44,7 @@ function footer(shown: number, total: number): string[] {
 
 /** A result as `--format table` prints it. Every line ends with a line break. */
 export async function formatTable(
-  result: Pick<Rows, 'columns' | 'cells'>,
+  result: Shown,
   { maxRows = DEFAULT_MAX_ROWS, paint = plain }: TableOptions = {},
 ): Promise<string> {
   const { rows, total } = await firstRows(result, maxRows);

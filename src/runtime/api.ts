@@ -44,6 +44,8 @@ export interface RunOptions {
 export interface Result extends Rows {
   /** `table` after a `load` or `select`, `job` (one row) after a `save`, and `none` (no columns) otherwise. */
   readonly kind: 'table' | 'job' | 'none';
+  /** How many rows there are. It computes no more than the count needs. */
+  count(): Promise<number>;
 }
 
 /** A registered source, as it declares itself. */
@@ -63,6 +65,8 @@ export interface Session {
   run(script: string, options?: RunOptions): Promise<Result>;
   /** Every registered source, sorted by name. */
   sources(): SourceDescription[];
+  /** A text with the secrets that the session has seen starred out, for the host's own messages. */
+  mask(text: string): string;
   /** Stops running work and releases engines and temporary files. */
   close(): Promise<void>;
 }

@@ -7,9 +7,10 @@ import type { RunContext } from '../engines/engine.js';
 import { fail, throwIfCancelled } from '../errors/kolo-error.js';
 import type { Span } from '../errors/span.js';
 import { didYouMean } from '../errors/suggest.js';
+import { countRows } from '../functions/families/aggregates.js';
 import { type Expr, newColumn } from '../plan/expression.js';
 import { makePlan, type Plan } from '../plan/plan.js';
-import type { SinkInput, SourceContext } from '../plugin/source.js';
+import type { Rows, SinkInput, SourceContext } from '../plugin/source.js';
 import type { Result } from './api.js';
 import type { Engines } from './engines.js';
 import type { SaveStep, ScriptState, Step } from './prepare.js';
@@ -32,7 +33,7 @@ const JOB_COLUMNS =
   'owner string, jobType string, jobName string, jobContent string, groupId string, ' +
   'progress struct<totalJob: bigint, currentJobIndex: bigint, script: string>, startTime bigint, timeout bigint';
 
-export const NO_RESULT: Result = { kind: 'none', ...rowsOf([], async function* () {}) };
+export const NO_RESULT: Result = { kind: 'none', count: async () => 0, ...rowsOf([], async function* () {}) };
 
 /** Carries out the steps of one script. */
 export class ScriptRun {
@@ -114,17 +115,21 @@ export class ScriptRun {
     }
   }
 
-  #result(plan: Plan, span: Span): Result {
-    const { reporter } = this.state;
-    const read = (): AsyncIterable<Batch> => this.#cells(plan, () => {});
-    async function* cells(): AsyncGenerator<Batch> {
-      try {
-        yield* read();
-      } catch (error) {
-        throw reporter.publicError(error, span);
-      }
+  async *#resultCells(plan: Plan, span: Span): AsyncGenerator<Batch> {
+    try {
+      yield* this.#cells(plan, () => {});
+    } catch (error) {
+      throw this.state.reporter.publicError(error, span);
     }
-    return { kind: 'table', ...rowsOf(plan.columns, cells) };
+  }
+
+  #result(plan: Plan, span: Span): Result {
+    const rowsFor = (query: Plan): Rows => rowsOf(query.columns, () => this.#resultCells(query, span));
+    return {
+      kind: 'table',
+      ...rowsFor(plan),
+      count: async () => Number((await rowsFor(countRows(plan)).text())[0]?.[0]),
+    };
   }
 
   async #save(step: SaveStep, span: Span): Promise<Result> {
@@ -153,6 +158,7 @@ export class ScriptRun {
     const job = ['', 'script', id, content, id, [1n, 1n, content], BigInt(this.#startedAt), -1n];
     return {
       kind: 'job',
+      count: async () => 1,
       ...rowsOf(parseSchema(JOB_COLUMNS), async function* () {
         yield [job];
       }),

@@ -68,6 +68,7 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
       return result;
     },
     sources: () => sources.list(),
+    mask: (text) => secrets.mask(text),
     close() {
       closing.abort();
       closed ??= queue.then(() =>

@@ -1,5 +1,7 @@
 // Calls into plugins. What they return is checked, and what they throw becomes an error at their statement.
 
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Schema, sameName } from '../data/types.js';
 import type { Batch } from '../data/values.js';
 import { fail, KoloError, messageOf, throwIfCancelled, withSpan } from '../errors/kolo-error.js';
@@ -14,6 +16,19 @@ function asSourceError(error: unknown, { source }: Target, span: Span, signal: A
   throwIfCancelled(signal);
   if (error instanceof KoloError) return withSpan(error, span);
   return new KoloError('source-failed', `${source.shortFormat}: ${messageOf(error)}`, { span, cause: error });
+}
+
+/** How long a cancelled plugin may take to tidy up, before the session goes on without it. */
+const PATIENCE_MS = 2000;
+
+async function unlessAbandoned<T>(work: T | Promise<T>, signal: AbortSignal): Promise<T> {
+  const finished = new AbortController();
+  const abandon = async (): Promise<never> => {
+    if (!signal.aborted) await once(signal, 'abort', { signal: finished.signal });
+    await sleep(PATIENCE_MS, undefined, { signal: finished.signal });
+    return fail('cancelled', 'cancelled');
+  };
+  return Promise.race([work, abandon()]).finally(() => finished.abort());
 }
 
 export function sourceInfoOf({ source, config }: Target): SourceInfo {
@@ -40,7 +55,7 @@ export async function callLoad(target: Target, context: SourceContext, span: Spa
   const format = target.source.shortFormat;
   let loaded: Table | undefined;
   try {
-    loaded = await target.source.plugin.load?.(target.config, context);
+    loaded = await unlessAbandoned(target.source.plugin.load?.(target.config, context), context.signal);
   } catch (error) {
     throw asSourceError(error, target, span, context.signal);
   }
@@ -89,7 +104,9 @@ export async function callSave(
   const partitionBy = partitionColumns(step, input.columns);
   const config = { ...target.config, mode: mode ?? 'errorIfExists', modeGiven: mode !== undefined, partitionBy };
   try {
-    const report = await target.source.plugin.save?.(input, config, context);
+    const saving = async (): Promise<SaveReport | undefined> =>
+      (await target.source.plugin.save?.(input, config, context)) ?? undefined;
+    const report = await unlessAbandoned(saving(), context.signal);
     return report && typeof report.rows === 'number' ? report : undefined;
   } catch (error) {
     throw asSourceError(error, target, span, context.signal);

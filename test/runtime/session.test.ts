@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { formatTable } from '../../src/cli/table.js';
 import { openSession, tableFromRows } from '../../src/index.js';
 import { folderWith } from '../support/cli.js';
 import { ENGINES, testSession } from '../support/sessions.js';
@@ -103,3 +104,47 @@ test('scripts of one session run in the order of their calls', async () => {
 
 test('an unknown engine is refused', () =>
   expect(openSession({ engine: 'duck' })).rejects.toMatchObject({ code: 'invalid-option' }));
+
+test('a long stream reaches DuckDB whole and in order, through files', async () => {
+  const rows = function* () {
+    for (let id = 0; id < 260_000; id++)
+      yield [id, id % 2 ? null : { text: '', list: [id] }, '2024-01-01T00:00:00.000001Z'];
+  };
+  const load = () => tableFromRows('id int, inner struct<text: string, list: array<int>>, at timestamp', rows);
+  const { text } = await testSession({ engine: 'duckdb', plugins: [{ shortFormat: 'x', load }] });
+  expect(await text('load x.`` as t; select * from t where id % 129999 = 0')).toEqual([
+    ['0', '{, [0]}', '2024-01-01 00:00:00.000001'],
+    ['129999', null, '2024-01-01 00:00:00.000001'],
+    ['259998', '{, [259998]}', '2024-01-01 00:00:00.000001'],
+  ]);
+});
+
+test('a save starts over when a sum outgrows 64 bits', async () => {
+  const { text } = await testSession({ engine: 'duckdb' });
+  const save = 'select sum(a * a) s from values (999999999999.99), (1.00) v(a) as t; save t as parquet.`t`;';
+  expect(await text(`${save} load parquet.\`t\` as saved`)).toEqual([['999999999999980000000001.0001']]);
+});
+
+test('a plugin that ignores its signal does not keep the session from closing', async () => {
+  const [closed, started] = [vi.fn(), vi.fn()];
+  const load = (_, context) => new Promise(() => started(context.onClose(closed)));
+  const session = await openSession({ plugins: [{ shortFormat: 'x', load }] });
+  const running = session.run('load x.`` as t').catch((error) => error.code);
+  await vi.waitUntil(() => started.mock.calls.length);
+  await session.close();
+  expect([await running, closed.mock.calls.length]).toEqual(['cancelled', 1]);
+});
+
+test('texts of every length come back from DuckDB unchanged', async () => {
+  const { text } = await testSession({ engine: 'duckdb' });
+  const rows = await text("select concat('\\ufeff', repeat('é', cast(id as int)), '\\0') from range(40)");
+  expect(rows).toEqual(Array.from({ length: 40 }, (_, length) => [`\ufeff${'é'.repeat(length)}\0`]));
+});
+
+test('a long table is counted without computing the rows that are left out', async () => {
+  const { session } = await testSession();
+  const result = await session.run(
+    "select if(id < 2900000, id, raise_error('computed')) n from range(3000000) where id <> 5",
+  );
+  expect(await formatTable(result)).toContain('2,999,899 more rows left out (2,999,999 in all)');
+});
