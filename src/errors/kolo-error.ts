@@ -20,6 +20,8 @@ export type ErrorCode =
   | 'not-found'
   | 'already-exists'
   | 'malformed-record'
+  | 'rejected-row'
+  | 'connection-failed'
   | 'io'
   | 'source-failed'
   | 'query-failed'

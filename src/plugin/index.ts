@@ -47,3 +47,12 @@ export type * from '../plan/table.js';
 export type * from './params.js';
 export * from './source.js';
 export * from './tables.js';
+export {
+  BadRow,
+  type BatchSink,
+  type FailureKind,
+  type ItemFailure,
+  type WriterSettings,
+  writerParams,
+} from './writer/sink.js';
+export { writeBatches } from './writer/write-batches.js';

@@ -87,6 +87,9 @@ export interface SaveReport {
   readonly rows: number;
   /** The mode is `ignore` and the target exists, so nothing was written. */
   readonly skipped?: boolean;
+  /** How many rows were kept aside as bad. Given by sinks that account for every row read. */
+  readonly rejected?: number;
+  readonly rejectFile?: string | undefined;
 }
 
 /** A plugin for `load`, `save` or both. */

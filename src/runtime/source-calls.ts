@@ -11,7 +11,7 @@ import type { Target } from './connections.js';
 import type { SaveStep } from './prepare.js';
 
 function asSourceError(error: unknown, { source }: Target, span: Span, signal: AbortSignal): unknown {
-  throwIfCancelled(signal);
+  if (!(error instanceof KoloError && error.code === 'cancelled')) throwIfCancelled(signal);
   if (error instanceof KoloError) return withSpan(error, span);
   return new KoloError('source-failed', `${source.shortFormat}: ${messageOf(error)}`, { span, cause: error });
 }
