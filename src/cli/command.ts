@@ -3,7 +3,7 @@ import type { Arguments, Flag } from './arguments.js';
 import type { Output } from './output.js';
 import type { Reporter } from './reporter.js';
 
-export const EXIT = { done: 0, failed: 1, usage: 2 } as const;
+export const EXIT = { done: 0, failed: 1, usage: 2, rejected: 3 } as const;
 
 /** What the launcher lends to the bundle. */
 export interface Host {

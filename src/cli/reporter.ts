@@ -1,7 +1,8 @@
+import { countOf } from '../data/counts.js';
 import type { Progress } from '../plugin/source.js';
 import type { SessionEvent } from '../runtime/api.js';
 import { formatDiagnostic, formatError, safeMessage } from './diagnostics.js';
-import { escapeControls, isInteractive, type Paint, paintFor, withCommas } from './terminal.js';
+import { escapeControls, isInteractive, type Paint, paintFor } from './terminal.js';
 
 /** Work that ends sooner shows no progress. */
 const QUIET_MS = 1000;
@@ -17,13 +18,19 @@ export interface ErrorStream {
   write(text: string): unknown;
 }
 
-function progressLine(summary: string, { rows, fraction }: Progress, elapsedMs: number): string {
+function progressLine(
+  summary: string,
+  { rows, fraction }: Progress,
+  rate: number | undefined,
+  elapsedMs: number,
+): string {
   const parts = [escapeControls(summary)];
   if (fraction !== undefined && fraction >= 0) {
     const done = Math.min(1, fraction);
     parts.push(`[${'#'.repeat(Math.floor(done * BAR_WIDTH)).padEnd(BAR_WIDTH, '.')}] ${Math.floor(done * 100)}%`);
   }
-  if (rows !== undefined) parts.push(`${withCommas(rows)} rows`);
+  if (rows !== undefined) parts.push(`${countOf(rows)} rows`);
+  if (rate !== undefined) parts.push(`${countOf(rate)} rows/s`);
   return [...parts, `${Math.floor(elapsedMs / 1000)}s`].join('  ');
 }
 
@@ -37,6 +44,8 @@ export class Reporter {
   #isDrawn = false;
   #summary = '';
   #progress: Progress = {};
+  /** The count that the rate is measured from. It starts anew when the count does, as from reading to writing. */
+  #firstCount: { rows: number; at: number } | undefined;
 
   constructor(stream: ErrorStream) {
     this.#stream = stream;
@@ -48,10 +57,14 @@ export class Reporter {
       case 'statement':
         this.#summary = event.summary;
         this.#progress = {};
+        this.#firstCount = undefined;
         this.#startProgress();
         this.#draw();
         break;
       case 'progress':
+        if (event.rows !== undefined && !(this.#firstCount && event.rows >= (this.#progress.rows ?? 0))) {
+          this.#firstCount = { rows: event.rows, at: Date.now() };
+        }
         this.#progress = { ...this.#progress, ...event };
         // Drawn here too, because busy work keeps the timer waiting.
         this.#draw();
@@ -94,9 +107,18 @@ export class Reporter {
   #draw(): void {
     const now = Date.now();
     if (!this.#timer || now - this.#startedAt < QUIET_MS || now - this.#drawnAt < REDRAW_MS) return;
-    this.#stream.write(ERASE_LINE + unwrapped(progressLine(this.#summary, this.#progress, now - this.#startedAt)));
+    this.#stream.write(
+      ERASE_LINE + unwrapped(progressLine(this.#summary, this.#progress, this.#rate(now), now - this.#startedAt)),
+    );
     this.#drawnAt = now;
     this.#isDrawn = true;
+  }
+
+  #rate(now: number): number | undefined {
+    const [first, { rows = 0 }] = [this.#firstCount, this.#progress];
+    return first && rows > first.rows && now > first.at
+      ? Math.round((1000 * (rows - first.rows)) / (now - first.at))
+      : undefined;
   }
 
   #erase(): void {

@@ -72,7 +72,7 @@ export const runCommand: Command = {
   notes: [
     'With -, the script is read from standard input.',
     'The result goes to standard output, and all else to standard error.',
-    'Exit codes: 0 done, 1 the script failed, 2 wrong usage.',
+    'Exit codes: 0 done, 1 the script failed, 2 wrong usage, 3 done but rows were rejected.',
   ].join('\n'),
   async run(args, context) {
     const format = args.choice(FLAGS.format, FORMATS) ?? 'table';
@@ -89,6 +89,6 @@ export const runCommand: Command = {
     const session = await context.openSession(args.all(FLAGS.plugin), options);
     const result = await session.run(script.text, { params, signal: context.signal, file: script.name });
     if (result.kind === 'table') await print(result, format, maxRows, context);
-    return EXIT.done;
+    return result.rejectedRows > 0 ? EXIT.rejected : EXIT.done;
   },
 };

@@ -1,8 +1,9 @@
+import { countOf } from '../data/counts.js';
 import { toText } from '../data/text.js';
 import { isNumeric } from '../data/types.js';
 import type { Row } from '../data/values.js';
 import type { Rows } from '../plugin/source.js';
-import { escapeControls, measureFor, type Paint, plain, type Style, withCommas } from './terminal.js';
+import { escapeControls, measureFor, type Paint, plain, type Style } from './terminal.js';
 
 export const DEFAULT_MAX_ROWS = 100;
 /** A wider cell sticks out of its column, so that one long text does not pad every other row. */
@@ -32,8 +33,8 @@ async function firstRows(result: Pick<Rows, 'cells'>, maxRows: number): Promise<
 function footer(shown: number, total: number): string[] {
   if (total === 0) return ['no rows'];
   if (shown === total) return [];
-  const rest = `${withCommas(total - shown)} more ${total - shown === 1 ? 'row' : 'rows'}`;
-  return [`${rest} left out (${withCommas(total)} in all); --max-rows shows more`];
+  const rest = countOf(total - shown, 'more row');
+  return [`${rest} left out (${countOf(total)} in all); --max-rows shows more`];
 }
 
 /** A result as `--format table` prints it. Every line ends with a line break. */

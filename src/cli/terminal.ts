@@ -44,5 +44,3 @@ export function paintFor(stream: { readonly isTTY?: boolean }): Paint {
   if (!isInteractive(stream) || process.env.NO_COLOR) return plain;
   return (style, text) => `\x1b[${STYLE_CODES[style]}m${text}\x1b[0m`;
 }
-
-export const withCommas = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');

@@ -23,6 +23,8 @@ export interface Table {
   readonly columns: Schema;
   /** The exact or estimated row count. Only a table known to be small is processed in memory. */
   readonly rowCount?: number | undefined;
+  /** The rows come from a server, so a script that uses them several times reads them once and keeps a copy. */
+  readonly isRemote?: boolean | undefined;
   /** Yields the rows from the start, each time it is called. */
   read(request: ReadRequest): AsyncIterable<Batch> | Iterable<Batch>;
   /** The same rows as files that DuckDB can scan itself. Asked anew for each query. */

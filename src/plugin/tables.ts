@@ -40,6 +40,7 @@ export function tableFromRows(
   if (typeof rows !== 'function') return tableFromCells(columns, rows.map(toCells));
   return {
     columns,
+    isRemote: true,
     async *read(request): AsyncGenerator<Batch> {
       const pick = columnPicker(columns, request.columns);
       let batch: Row[] = [];

@@ -44,6 +44,8 @@ export interface RunOptions {
 export interface Result extends Rows {
   /** `table` after a `load` or `select`, `job` (one row) after a `save`, and `none` (no columns) otherwise. */
   readonly kind: 'table' | 'job' | 'none';
+  /** How many rows the script's saves kept aside, as `maxErrors` allowed. */
+  readonly rejectedRows: number;
 }
 
 /** A registered source, as it declares itself. */

@@ -1,7 +1,6 @@
-import { randomUUID } from 'node:crypto';
-import { parseSchema } from '../../grammar/parse-sql.js';
 import type { SqlStatement } from '../../grammar/query-ast.js';
 import { analyze } from '../analyzer/query.js';
+import { countOf } from '../data/counts.js';
 import type { Batch } from '../data/values.js';
 import type { RunContext } from '../engines/engine.js';
 import { fail, throwIfCancelled } from '../errors/kolo-error.js';
@@ -13,31 +12,35 @@ import type { SinkInput, SourceContext } from '../plugin/source.js';
 import type { Result } from './api.js';
 import type { Engines } from './engines.js';
 import type { SaveStep, ScriptState, Step } from './prepare.js';
+import { namesReadBy, RemoteTable, remoteTablesOf } from './remote-reads.js';
 import type { Reporter } from './reporter.js';
 import type { Resources } from './resources.js';
 import { rowsOf } from './rows.js';
+import { describeSave, jobRow } from './save-report.js';
 import { callLoad, callSave, sourceInfoOf } from './source-calls.js';
 
 /** What outlives one script. */
 export interface SessionState extends ScriptState {
   /** By name in lower case. */
   readonly tables: Map<string, Plan>;
+  /** The remote tables that have a copy, which the next script drops. */
+  readonly copied: Set<RemoteTable>;
   readonly engines: Engines;
   readonly resources: Resources;
   readonly reporter: Reporter;
   resolvePath(path: string): string;
 }
 
-const JOB_COLUMNS =
-  'owner string, jobType string, jobName string, jobContent string, groupId string, ' +
-  'progress struct<totalJob: bigint, currentJobIndex: bigint, script: string>, startTime bigint, timeout bigint';
+/** A statement's part of the result. */
+type Outcome = Omit<Result, 'rejectedRows'>;
 
-export const NO_RESULT: Result = { kind: 'none', ...rowsOf([], async function* () {}) };
+const NO_RESULT: Outcome = { kind: 'none', ...rowsOf([], async function* () {}) };
 
 /** Carries out the steps of one script. */
 export class ScriptRun {
   readonly #startedAt = Date.now();
   readonly #runContext: RunContext;
+  #rejectedRows = 0;
 
   constructor(
     private readonly state: SessionState,
@@ -47,7 +50,21 @@ export class ScriptRun {
     this.#runContext = { signal, onProgress: (fraction) => state.reporter.progress({ fraction }) };
   }
 
-  async execute(step: Step, isLast: boolean): Promise<Result> {
+  async run(steps: readonly Step[]): Promise<Result> {
+    for (const table of this.state.copied) await table.dropCopy();
+    this.state.copied.clear();
+    let outcome = NO_RESULT;
+    for (const [index, step] of steps.entries()) {
+      outcome = await this.#execute(step, () => steps.slice(index + 1), index === steps.length - 1).catch(
+        (error: unknown) => {
+          throw this.state.reporter.publicError(error, step.span);
+        },
+      );
+    }
+    return { ...outcome, rejectedRows: this.#rejectedRows };
+  }
+
+  async #execute(step: Step, laterSteps: () => readonly Step[], isLast: boolean): Promise<Outcome> {
     const { variables, connections, reporter } = this.state;
     throwIfCancelled(this.signal);
     switch (step.kind) {
@@ -59,7 +76,8 @@ export class ScriptRun {
         return NO_RESULT;
       case 'load': {
         reporter.statement(`load ${step.table}`, step.span, sourceInfoOf(step.target));
-        const table = await callLoad(step.target, this.#sourceContext(step.span), step.span);
+        const loaded = await callLoad(step.target, this.#sourceContext(step.span), step.span);
+        const table = loaded.isRemote ? new RemoteTable(loaded, step.target.source.aliasFormat) : loaded;
         const scan = makePlan({
           kind: 'scan',
           table,
@@ -78,7 +96,7 @@ export class ScriptRun {
         return this.#query(step.sql, step.span);
       case 'save':
         reporter.statement(`save ${step.table.text}`, step.span, sourceInfoOf(step.target));
-        return this.#save(step, step.span);
+        return this.#save(step, step.span, laterSteps);
     }
   }
 
@@ -88,7 +106,7 @@ export class ScriptRun {
     return view;
   }
 
-  #query(sql: SqlStatement, span: Span): Result {
+  #query(sql: SqlStatement, span: Span): Outcome {
     const { tables } = this.state;
     const name = sql.alias?.name;
     if (sql.form === 'create' && name && tables.has(name.text.toLowerCase())) {
@@ -109,14 +127,13 @@ export class ScriptRun {
       throwIfCancelled(this.signal);
       rows += batch.length;
       onRows(rows);
-      this.state.reporter.progress({ rows });
       yield batch;
     }
   }
 
-  #result(plan: Plan, span: Span): Result {
+  #result(plan: Plan, span: Span): Outcome {
     const { reporter } = this.state;
-    const read = (): AsyncIterable<Batch> => this.#cells(plan, () => {});
+    const read = (): AsyncIterable<Batch> => this.#cells(plan, (rows) => reporter.progress({ rows }));
     async function* cells(): AsyncGenerator<Batch> {
       try {
         yield* read();
@@ -127,36 +144,59 @@ export class ScriptRun {
     return { kind: 'table', ...rowsOf(plan.columns, cells) };
   }
 
-  async #save(step: SaveStep, span: Span): Promise<Result> {
+  /** Copies the remote tables that later statements read too, and those that the save might change under its own feet. */
+  async #copyRemoteTables(plan: Plan, sinkFormat: string, laterSteps: () => readonly Step[]): Promise<void> {
+    const { tables, copied, resources, reporter } = this.state;
+    const remote = remoteTablesOf([plan]);
+    if (remote.size === 0) return;
+    const readLater = remoteTablesOf([...namesReadBy(laterSteps())].flatMap((name) => tables.get(name) ?? []));
+    for (const table of remote) {
+      if (copied.has(table) || !(readLater.has(table) || table.format === sinkFormat)) continue;
+      await table.keepCopy(await resources.temporaryDirectory(), this.signal, (rows) => reporter.progress({ rows }));
+      copied.add(table);
+    }
+  }
+
+  async #save(step: SaveStep, span: Span, laterSteps: () => readonly Step[]): Promise<Outcome> {
     const { tables, engines, reporter, secrets } = this.state;
     const { table, target } = step;
     const hint = (): string | undefined => didYouMean(table.text, tables.keys(), 'tables');
     const plan =
       tables.get(table.text.toLowerCase()) ??
       fail('unknown-table', `unknown table ${table.text}`, { span: table.span, hint: hint() });
-    let rowsRead = 0;
+    await this.#copyRemoteTables(plan, target.source.aliasFormat, laterSteps);
+
+    // The rows read are the progress, until the sink reports its own.
+    let [rowsRead, sinkReportsProgress] = [0, false];
+    const onRows = (rows: number): void => {
+      rowsRead = rows;
+      if (!sinkReportsProgress) reporter.progress({ rows });
+    };
     const input: SinkInput = {
-      ...rowsOf(plan.columns, () =>
-        this.#cells(plan, (rows) => {
-          rowsRead = rows;
-        }),
-      ),
+      ...rowsOf(plan.columns, () => this.#cells(plan, onRows)),
       isLarge: engines.usesDuckDb(plan),
       writeFiles: async (write) => (await engines.duckdb()).write(plan, write, this.#runContext),
     };
-    const { rows, skipped } = (await callSave(step, input, this.#sourceContext(span), span)) ?? { rows: rowsRead };
-    const destination = `${target.source.shortFormat}.\`${target.config.path}\``;
-    const count = `${rows.toLocaleString('en-US')} row${rows === 1 ? '' : 's'}`;
-    reporter.inform(skipped ? `${destination} exists, so nothing was saved` : `saved ${count} to ${destination}`);
-
-    const [content, id] = [secrets.mask(`save ${table.text} as ${destination}`), randomUUID()];
-    const job = ['', 'script', id, content, id, [1n, 1n, content], BigInt(this.#startedAt), -1n];
-    return {
-      kind: 'job',
-      ...rowsOf(parseSchema(JOB_COLUMNS), async function* () {
-        yield [job];
-      }),
+    const context: SourceContext = {
+      ...this.#sourceContext(span),
+      progress(progress) {
+        sinkReportsProgress = true;
+        reporter.progress(progress);
+      },
     };
+    const report = (await callSave(step, input, context, span)) ?? { rows: rowsRead };
+
+    const destination = `${target.source.shortFormat}.\`${target.config.path}\``;
+    reporter.inform(describeSave(report, destination));
+    if (report.rejected) {
+      this.#rejectedRows += report.rejected;
+      const place = report.rejectFile ?? 'the files that earlier runs left in errorPath';
+      reporter.warn(`rejected ${countOf(report.rejected, 'row')}`, {
+        span,
+        hint: `the rows and their reasons are in ${place}`,
+      });
+    }
+    return { kind: 'job', ...jobRow(secrets.mask(`save ${table.text} as ${destination}`), this.#startedAt) };
   }
 
   #sourceContext(span: Span): SourceContext {

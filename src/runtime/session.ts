@@ -1,5 +1,5 @@
 import { fail, messageOf } from '../errors/kolo-error.js';
-import type { Span } from '../errors/span.js';
+
 import { didYouMean } from '../errors/suggest.js';
 import { BUILT_IN_SOURCES } from '../sources/index.js';
 import { ENGINE_CHOICES, type Result, type RunOptions, type Session, type SessionOptions } from './api.js';
@@ -10,25 +10,18 @@ import { resolvePath } from './paths.js';
 import { prepareScript } from './prepare.js';
 import { Reporter } from './reporter.js';
 import { Resources } from './resources.js';
-import { NO_RESULT, ScriptRun, type SessionState } from './script-run.js';
+import { ScriptRun, type SessionState } from './script-run.js';
 import { Secrets } from './secrets.js';
 import { SourceRegistry } from './source-registry.js';
 import { Variables } from './variables.js';
 
 async function runScript(state: SessionState, text: string, options: RunOptions, signal: AbortSignal): Promise<Result> {
-  let current: Span | undefined;
   try {
     const source = { name: options.file ?? '<script>', text: text.replace(/^\ufeff/, '') };
     const steps = prepareScript(source, state, (message, details) => state.reporter.warn(message, details));
-    const run = new ScriptRun(state, parameterConstants(options.params ?? {}), signal);
-    let result = NO_RESULT;
-    for (const step of steps) {
-      current = step.span;
-      result = await run.execute(step, step === steps.at(-1));
-    }
-    return result;
+    return await new ScriptRun(state, parameterConstants(options.params ?? {}), signal).run(steps);
   } catch (error) {
-    throw state.reporter.publicError(error, current);
+    throw state.reporter.publicError(error, undefined);
   }
 }
 
@@ -50,6 +43,7 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
     ),
     connections: new Connections(sources),
     tables: new Map(),
+    copied: new Set(),
     engines: new Engines(engine, resources),
     reporter: new Reporter(secrets, onEvent),
     resolvePath: (path) => resolvePath(path, workingDirectory, home),

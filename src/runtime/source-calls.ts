@@ -49,6 +49,7 @@ export async function callLoad(target: Target, context: SourceContext, span: Spa
   return {
     columns: table.columns,
     rowCount: table.rowCount,
+    isRemote: table.isRemote,
     ...(table.files && { files: table.files.bind(table) }),
     async *read(request): AsyncGenerator<Batch> {
       try {

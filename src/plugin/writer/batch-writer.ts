@@ -1,3 +1,4 @@
+import { countOf } from '../../data/counts.js';
 import type { Schema } from '../../data/types.js';
 import type { Batch, Row } from '../../data/values.js';
 import { KoloError, messageOf } from '../../errors/kolo-error.js';
@@ -10,8 +11,6 @@ import { BadRow, type BatchSink, type WriterSettings } from './sink.js';
 
 const RECORD_INTERVAL_MS = 250;
 const LONGEST_SHOWN_ROW = 200;
-
-export const counted = (rows: number): string => `${rows.toLocaleString('en-US')} row${rows === 1 ? '' : 's'}`;
 
 /** One run of a save. It accounts for every row: each is written, rejected, or still to do when the run stops. */
 export class BatchWriter<Item> implements Outcomes {
@@ -148,7 +147,7 @@ export class BatchWriter<Item> implements Outcomes {
     const known = cause instanceof KoloError ? cause : undefined;
     const isCancelled = this.context.signal.aborted;
     const rejects = this.#rejectFile.path ? `, and bad rows are in ${this.#rejectFile.path}` : '';
-    const message = `${isCancelled ? 'cancelled' : messageOf(cause)}; ${counted(this.#written)} ${this.#written === 1 ? 'was' : 'were'} written${rejects}`;
+    const message = `${isCancelled ? 'cancelled' : messageOf(cause)}; ${countOf(this.#written, 'row')} ${this.#written === 1 ? 'was' : 'were'} written${rejects}`;
     const hint = known?.hint ?? (this.checkpoint && 'run it again to resume');
     return new KoloError(isCancelled ? 'cancelled' : (known?.code ?? 'source-failed'), message, {
       hint,

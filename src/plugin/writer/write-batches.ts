@@ -1,5 +1,6 @@
+import { countOf } from '../../data/counts.js';
 import type { DataSinkConfig, SaveReport, SinkInput, SourceContext } from '../source.js';
-import { BatchWriter, counted } from './batch-writer.js';
+import { BatchWriter } from './batch-writer.js';
 import { Checkpoint } from './checkpoint.js';
 import type { BatchSink, WriterSettings } from './sink.js';
 
@@ -26,7 +27,7 @@ export async function writeBatches<Item>(
       : await Checkpoint.open(context.resolvePath(params.checkpoint), params.checkpoint, job, () => input.cells());
   const { settled = 0 } = checkpoint?.position ?? {};
   if (settled === 0) await sink.begin?.();
-  else if (settled < (checkpoint?.rows ?? 0)) context.inform(`resuming after ${counted(settled)}`);
+  else if (settled < (checkpoint?.rows ?? 0)) context.inform(`resuming after ${countOf(settled, 'row')}`);
   else context.inform('the checkpoint says that this save is complete, so nothing is written again');
   return new BatchWriter(sink, input.columns, params, context, checkpoint).run(
     checkpoint?.remaining() ?? input.cells(),
