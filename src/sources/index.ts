@@ -1,6 +1,16 @@
 import type { Plugin } from '../plugin/index.js';
 import { csvSource, csvStrSource } from './csv/index.js';
+import { hbaseSources } from './hbase/index.js';
 import { jsonSource, jsonStrSource } from './json/index.js';
+import { neo4jSource } from './neo4j/index.js';
 import { parquetSource } from './parquet/index.js';
 
-export const BUILT_IN_SOURCES: readonly Plugin[] = [csvSource, csvStrSource, jsonSource, jsonStrSource, parquetSource];
+export const BUILT_IN_SOURCES: readonly Plugin[] = [
+  csvSource,
+  csvStrSource,
+  jsonSource,
+  jsonStrSource,
+  parquetSource,
+  neo4jSource,
+  hbaseSources,
+];

@@ -1,0 +1,168 @@
+// The parts of HBase's protocol that Kolo uses. Only the numbers go on the wire, so the names are Kolo's own.
+
+import protobuf from 'protobufjs/light.js';
+
+/** A 64-bit number that is only ever handed back to the server. */
+export type Handle = protobuf.Long;
+
+interface Scalars {
+  bool: boolean;
+  bytes: Buffer;
+  string: string;
+  uint32: number;
+  uint64: Handle;
+}
+
+export interface Message<Shape> {
+  readonly type: protobuf.Type;
+  encode(value: Shape): Uint8Array;
+  /** With its length in front. */
+  encodeDelimited(value: Shape): Uint8Array;
+  /** Absent fields are zero, empty or null. */
+  decode(bytes: Uint8Array): Shape;
+}
+
+type Kind = keyof Scalars | { readonly type: protobuf.Type };
+type Fields = Readonly<Record<string, readonly [number: number, kind: Kind, rule?: 'repeated']>>;
+type ValueOf<K> = K extends keyof Scalars ? Scalars[K] : K extends Message<infer Shape> ? Shape : never;
+type ShapeOf<F extends Fields> = {
+  readonly [Name in keyof F]?:
+    | (F[Name][2] extends 'repeated' ? readonly ValueOf<F[Name][1]>[] : ValueOf<F[Name][1]>)
+    | undefined;
+};
+
+const root = new protobuf.Root();
+
+export function message<const F extends Fields>(fields: F): Message<ShapeOf<F>> {
+  const declared = Object.entries(fields).map(([name, [id, kind, rule]]) => [
+    name,
+    { id, type: typeof kind === 'string' ? kind : kind.type.name, rule },
+  ]);
+  // Under proto2 a field that is set is sent even when it is zero or false, which HBase relies on.
+  const descriptor = { edition: 'proto2', fields: Object.fromEntries(declared) };
+  const type = protobuf.Type.fromJSON(`Message${root.nestedArray.length}`, descriptor);
+  root.add(type);
+  return {
+    type,
+    encode: (value) => type.encode(value).finish(),
+    encodeDelimited: (value) => type.encodeDelimited(value).finish(),
+    decode: (bytes) => type.decode(bytes) as ShapeOf<F>,
+  };
+}
+
+export type Shape<M> = M extends Message<infer S> ? S : never;
+
+export interface Method<Request, Reply> {
+  readonly service: 'ClientService' | 'MasterService';
+  readonly name: string;
+  readonly request: Message<Request>;
+  readonly reply: Message<Reply>;
+}
+
+export const method = <const Request extends Fields, const Reply extends Fields>(
+  service: Method<never, never>['service'],
+  name: string,
+  request: Request,
+  reply: Reply,
+): Method<ShapeOf<Request>, ShapeOf<Reply>> => ({ service, name, request: message(request), reply: message(reply) });
+
+export const Greeting = message({
+  user: [1, message({ name: [1, 'string'] })],
+  service: [2, 'string'],
+  cellCodec: [3, 'string'],
+});
+export const CallHeader = message({
+  id: [1, 'uint32'],
+  method: [3, 'string'],
+  hasRequest: [4, 'bool'],
+  cells: [5, message({ length: [1, 'uint32'] })],
+  timeout: [7, 'uint32'],
+});
+export const ReplyHeader = message({
+  id: [1, 'uint32'],
+  failure: [2, message({ javaClass: [1, 'string'], trace: [2, 'string'], isFinal: [5, 'bool'] })],
+});
+
+/** What ZooKeeper holds about the master, and about the server of hbase:meta. */
+export const ServerNote = message({ server: [1, message({ host: [1, 'string'], port: [2, 'uint32'] })] });
+export const TableId = message({ namespace: [1, 'string'], name: [2, 'string'] });
+export const RegionNote = message({ start: [3, 'bytes'], end: [4, 'bytes'], isSplit: [6, 'bool'] });
+export const TableStateNote = message({ state: [1, 'uint32'] });
+
+export const RegionId = message({ form: [1, 'uint32'], name: [2, 'bytes'] });
+export const regionId = (name: Buffer): Shape<typeof RegionId> => ({ form: 1, name });
+
+export const ScanTerms = message({
+  columns: [1, message({ family: [1, 'string'], qualifiers: [2, 'string', 'repeated'] }), 'repeated'],
+  start: [3, 'bytes'],
+  stop: [4, 'bytes'],
+  filter: [5, message({ javaClass: [1, 'string'], settings: [2, 'bytes'] })],
+  replyBytes: [10, 'uint32'],
+  isReversed: [15, 'bool'],
+  includesStart: [21, 'bool'],
+  includesStop: [22, 'bool'],
+});
+
+export const SCAN = method(
+  'ClientService',
+  'Scan',
+  {
+    region: [1, RegionId],
+    terms: [2, ScanTerms],
+    scanner: [3, 'uint64'],
+    rows: [4, 'uint32'],
+    closes: [5, 'bool'],
+    sequence: [6, 'uint32'],
+    takesPartialRows: [7, 'bool'],
+    takesHeartbeats: [8, 'bool'],
+  },
+  {
+    cellCounts: [1, 'uint32', 'repeated'],
+    scanner: [2, 'uint64'],
+    hasMore: [3, 'bool'],
+    arePartial: [7, 'bool', 'repeated'],
+    hasMoreInRegion: [8, 'bool'],
+    isHeartbeat: [9, 'bool'],
+  },
+);
+
+const Mutation = message({ key: [1, 'bytes'], kind: [2, 'uint32'], cellCount: [8, 'uint32'] });
+const Action = message({ index: [1, 'uint32'], mutation: [2, Mutation] });
+export const Refusal = message({ javaClass: [1, 'string'], trace: [2, 'string'] });
+const Outcome = message({ index: [1, 'uint32'], refusal: [3, Refusal] });
+
+export const MULTI = method(
+  'ClientService',
+  'Multi',
+  { regions: [1, message({ region: [1, RegionId], actions: [3, Action, 'repeated'] }), 'repeated'] },
+  { regions: [1, message({ outcomes: [1, Outcome, 'repeated'], refusal: [2, Refusal] }), 'repeated'] },
+);
+
+export const TableLayout = message({
+  table: [1, TableId],
+  families: [3, message({ name: [1, 'string'] }), 'repeated'],
+});
+const STARTED = { procedure: [1, 'uint64'] } as const;
+
+export const DESCRIBE_TABLES = method(
+  'MasterService',
+  'GetTableDescriptors',
+  { tables: [1, TableId, 'repeated'] },
+  { layouts: [1, TableLayout, 'repeated'] },
+);
+export const CREATE_TABLE = method(
+  'MasterService',
+  'CreateTable',
+  { layout: [1, TableLayout], splitKeys: [2, 'string', 'repeated'] },
+  STARTED,
+);
+export const CREATE_NAMESPACE = method(
+  'MasterService',
+  'CreateNamespace',
+  { namespace: [1, message({ name: [1, 'string'] })] },
+  STARTED,
+);
+export const PROCEDURE_RESULT = method('MasterService', 'getProcedureResult', STARTED, {
+  state: [1, 'uint32'],
+  failure: [5, message({ cause: [2, message({ javaClass: [1, 'string'], text: [2, 'string'] })] })],
+});
