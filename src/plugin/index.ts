@@ -1,12 +1,13 @@
 // The public plugin API. Built-in sources import nothing else from the project.
 
 export { parseSchema, parseType } from '../../grammar/parse-sql.js';
-export { startOfDay } from '../data/calendar.js';
-export { compareStrings } from '../data/compare.js';
+export { civilDate, civilTime, daysOf, isValidDate, startOfDay } from '../data/calendar.js';
+export { compareStrings, keyOf } from '../data/compare.js';
 export { datetimeFormatter, datetimeParser } from '../data/datetime-pattern.js';
 export { formatIsoTimestamp } from '../data/datetime-text.js';
 export { fromJs, type JsRow, type JsValue, toJs } from '../data/js-values.js';
 export { type JsonStyle, jsonRowWriter, toJson } from '../data/json-text.js';
+export { readSpool, spooled } from '../data/spool.js';
 export { fromText, toText } from '../data/text.js';
 export {
   type ArrayType,
