@@ -64,10 +64,18 @@ export async function saveTable(
       context.warn(`overwrite replaces only the cells that it saves: the rest of ${fullName(table)} stays`);
   }
 
+  /** A checkpoint may have resumed after the table, and the rows that it counts as written, were dropped. */
+  function checkNotDropped(): void {
+    if (families || hasBegun) return;
+    fail('not-found', `HBase has no table ${fullName(table)} any more`, {
+      hint: 'remove the checkpoint to start over',
+    });
+  }
+
   try {
     if (mode === 'ignore' && !(await ensureTable())) return { rows: 0, skipped: true };
     if (families) checkFamilies(table, families, encoder.families);
-    return await writeBatches<Put>(input, config, context, {
+    const report = await writeBatches<Put>(input, config, context, {
       job: [
         'hbase',
         settings.quorum.map(addressText).sort(),
@@ -80,14 +88,15 @@ export async function saveTable(
       begin,
       prepare: encoder.encode,
       async write(puts) {
-        // A checkpoint has resumed, but the rows that it counts as written are gone.
-        if (!families && !hasBegun) throw missingTable(table);
+        checkNotDropped();
         return putAll(regions, puts);
       },
       classify,
       keyOf: ({ key }) => key,
       size: { limit: params.maxRequestSize, of: ({ cells }) => cells.length },
     });
+    checkNotDropped();
+    return report;
   } finally {
     close();
   }
