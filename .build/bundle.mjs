@@ -3,6 +3,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } f
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { alasqlPlugin } from './alasql.mjs';
+import { nebulaPlugin } from './nebula.mjs';
 import { licenceNotices } from './notices.mjs';
 import { dist, root } from './paths.mjs';
 
@@ -13,7 +14,7 @@ const COMMON = {
   platform: 'node',
   target: 'node20.19',
   external: ['@duckdb/node-api'],
-  plugins: [alasqlPlugin],
+  plugins: [alasqlPlugin, nebulaPlugin],
   // A drop-in replacement, with which chevrotain analyzes the grammar sooner.
   alias: { 'lodash-es': 'es-toolkit/compat' },
   legalComments: 'none',

@@ -5,8 +5,11 @@ import { root } from './paths.mjs';
 function noticeFor(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const files = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
-  if (files.length === 0) throw new Error(`${name} is bundled, but it has no licence file to quote`);
   const texts = files.sort().map((file) => readFileSync(join(folder, file), 'utf8').trim());
+  // The Apache licence has one text for everyone, and it is Kolo's too.
+  if (texts.length === 0 && /^Apache.2\.0/.test(license))
+    texts.push(readFileSync(join(root, 'LICENSE'), 'utf8').trim());
+  if (texts.length === 0) throw new Error(`${name} is bundled, but it has no licence file to quote`);
   return [`${name} ${version}${license ? ` (${license})` : ''}`, ...texts].join('\n\n');
 }
 

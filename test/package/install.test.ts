@@ -23,6 +23,9 @@ const userEnv = {
     .filter((folder) => !folder.endsWith(join('node_modules', '.bin')))
     .join(delimiter),
   npm_config_prefer_offline: 'true',
+  // No route may need a compiler.
+  CC: 'false',
+  CXX: 'false',
 };
 
 /** Runs a shell command that must succeed, and returns its standard output. */
@@ -115,6 +118,13 @@ describe('a fresh clone', () => {
     expect(report).toMatch(/Test Files +1 passed/);
   });
 
+  test.each(['npm install', 'npm ci'])('%s builds Kolo and compiles no addon', async (command) => {
+    const clone = await freshClone(folderWith());
+    await sh(clone, command);
+    expect(readdirSync(join(clone, 'node_modules/@nebula-contrib/nebula-nodejs'))).not.toContain('build');
+    expect(await sh(clone, 'git status --porcelain; node dist/cli.js --version')).toBe(`kolo ${version}\n`);
+  });
+
   test('installs the command as docs/cli.md says', async () => {
     const prefix = folderWith();
     const clone = await freshClone(folderWith());
@@ -158,5 +168,5 @@ describe.each(['tarball', 'git URL'])('from a %s', (kind) => {
 });
 
 test('the lock file names no registry', () => {
-  expect(readFileSync(join(ROOT, 'package-lock.json'), 'utf8')).not.toContain('"resolved"');
+  expect(readFileSync(join(ROOT, 'package-lock.json'), 'utf8')).not.toMatch(/"resolved": "(?!file:\.build\/)/);
 });
