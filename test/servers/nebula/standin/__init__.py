@@ -1,0 +1,5 @@
+"""A stand-in for NebulaGraph 3.8's graphd.
+
+A request goes network -> service -> scanner -> parser -> one of schema_sentences, mutations and queries -> store.
+It takes a subset of nGQL by the real server's rules, and answers the rest with a syntax error.
+"""
