@@ -2,6 +2,7 @@ import type { Plugin } from '../plugin/index.js';
 import { csvSource, csvStrSource } from './csv/index.js';
 import { hbaseSources } from './hbase/index.js';
 import { jsonSource, jsonStrSource } from './json/index.js';
+import { nebulaSource } from './nebula/index.js';
 import { neo4jSource } from './neo4j/index.js';
 import { parquetSource } from './parquet/index.js';
 
@@ -12,5 +13,6 @@ export const BUILT_IN_SOURCES: readonly Plugin[] = [
   jsonStrSource,
   parquetSource,
   neo4jSource,
+  nebulaSource,
   hbaseSources,
 ];

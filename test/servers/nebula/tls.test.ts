@@ -1,0 +1,85 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { runOrFail } from '../support/processes.mjs';
+import { ADDRESS, standIn } from './client.mjs';
+import { connect, onStandIn, sessionOn, useNebula, useSpace } from './support.js';
+
+useNebula();
+
+onStandIn('TLS', () => {
+  const space = useSpace('INT64', 'CREATE TAG v(name string)');
+  const addresses = new Map([['plain', ADDRESS]]);
+  let home = '';
+
+  beforeAll(async () => {
+    home = mkdtempSync(join(tmpdir(), 'kolo-tls-'));
+    const openssl = (command: string) => runOrFail('openssl', command.split(' '), { cwd: home });
+    const newKey = (name: string) =>
+      `req -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=${name} -keyout ${name}.key`;
+    for (const name of ['ca', 'self']) openssl(`${newKey(name)} -x509 -days 2 -out ${name}.crt`);
+    for (const [name, subject] of [
+      ['server', 'IP:127.0.0.1'],
+      ['named', 'DNS:graphd.test'],
+      ['client', 'DNS:client.test'],
+    ]) {
+      writeFileSync(join(home, 'extensions'), `subjectAltName=${subject}`);
+      openssl(`${newKey(name)} -out request`);
+      openssl(
+        `x509 -req -in request -CA ca.crt -CAkey ca.key -CAcreateserial -days 2 -extfile extensions -out ${name}.crt`,
+      );
+    }
+    openssl('pkey -in self.key -aes128 -passout pass:key,secret -out locked.key');
+    for (const [listener, name, ca] of [
+      ['server', 'server'],
+      ['named', 'named'],
+      ['mutual', 'server', 'ca'],
+      ['self', 'self', 'self'],
+    ]) {
+      const files = {
+        cert: join(home, `${name}.crt`),
+        key: join(home, `${name}.key`),
+        ca: ca && join(home, `${ca}.crt`),
+      };
+      addresses.set(listener, `127.0.0.1:${await standIn('listen', files)}`);
+    }
+  });
+  afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+  const TLS = 'enableGraphSSL="true"';
+  const script = (listener: string, options: string): string => `
+    ${connect(space, addresses.get(listener)).replace(' as g;', ` and timeout="1000" and ${options} as g;`)}
+    select 1 as id, '${listener}' as name as t;
+    save append t as nebula.\`g.v\` where vertexField="id";
+    load nebula.\`g.v\` as l;`;
+
+  test.each([
+    ['server', `${TLS} and caSignParam="ca.crt"`],
+    ['named', `${TLS} and caSignParam="ca.crt" and sslServerName="graphd.test"`],
+    ['mutual', `${TLS} and sslSignType="CA" and caSignParam="ca.crt,client.crt,client.key"`],
+    ['self', `${TLS} and sslSignType="self" and selfSignParam="self.crt,locked.key,key,secret"`],
+  ])('saves and loads through %s', async (listener, options) => {
+    expect(await (await sessionOn(space, { home })).text(script(listener, options))).toEqual([['1', listener]]);
+  });
+
+  test.each([
+    ['server', TLS, 'connection-failed', 'TLS failed'],
+    ['server', `${TLS} and selfSignParam="self.crt"`, 'connection-failed', 'TLS failed'],
+    ['named', `${TLS} and caSignParam="ca.crt"`, 'connection-failed', "cert's list"],
+    ['mutual', `${TLS} and caSignParam="ca.crt"`, 'connection-failed', 'cannot connect'],
+    ['server', 'enableGraphSSL="false"', 'connection-failed', 'cannot connect'],
+    ['plain', TLS, 'connection-failed', 'cannot connect'],
+    ['server', `${TLS} and caSignParam="absent.crt"`, 'invalid-option', 'absent.crt'],
+    [
+      'self',
+      `${TLS} and selfSignParam="self.crt,locked.key,wrong-secret"`,
+      'invalid-option',
+      'cannot use selfSignParam',
+    ],
+  ])('refuses %s with %s', async (listener, options, code, reason) => {
+    const error = await (await sessionOn(space, { home })).failure(script(listener, options));
+    expect([error.code, error.message]).toEqual([code, expect.stringContaining(reason)]);
+    expect(error.message).not.toContain('secret');
+  });
+});
