@@ -186,6 +186,16 @@ describe('checkpoints', () => {
     return { ...sink, begin };
   }
 
+  test('begin runs until it succeeds, and not after that, even if no row was recorded', async () => {
+    const begin = vi.fn().mockRejectedValueOnce(new Error('not yet'));
+    const write = vi.fn().mockRejectedValueOnce(failure('fatal'));
+    const { failure: errorOf, session, stored } = await mockSink(write, { begin });
+    await errorOf(saving(5, OPTIONS));
+    await errorOf(saving(5, OPTIONS));
+    await session.run(saving(5, OPTIONS));
+    expect([begin.mock.calls.length, sorted(stored)]).toEqual([2, idsUpTo(5)]);
+  });
+
   test('a stopped save resumes, even when the rows come in another order, and is then skipped', async () => {
     const { session, stored, begin, home, text } = await interrupted();
     const result = await session.run(saving(0, OPTIONS, 'select * from range(1000) order by id desc'));

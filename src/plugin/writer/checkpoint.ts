@@ -20,6 +20,8 @@ interface State extends Position {
   readonly job: string;
   readonly input: string;
   readonly rows: number;
+  /** The sink's `begin` is done, so rows may be in the target although none is settled. */
+  readonly begun?: boolean;
 }
 
 /** The sum of the rows' digests, which does not depend on their order. */
@@ -94,6 +96,15 @@ export class Checkpoint {
 
   get rows(): number {
     return this.state.rows;
+  }
+
+  get hasBegun(): boolean {
+    return this.state.begun === true;
+  }
+
+  async markBegun(): Promise<void> {
+    this.state = { ...this.state, begun: true };
+    await this.advance(this.position);
   }
 
   async *remaining(): AsyncGenerator<Batch> {

@@ -26,8 +26,10 @@ export async function writeBatches<Item>(
       ? undefined
       : await Checkpoint.open(context.resolvePath(params.checkpoint), params.checkpoint, job, () => input.cells());
   const { settled = 0 } = checkpoint?.position ?? {};
-  if (settled === 0) await sink.begin?.();
-  else if (settled < (checkpoint?.rows ?? 0)) context.inform(`resuming after ${countOf(settled, 'row')}`);
+  if (!checkpoint?.hasBegun) {
+    await sink.begin?.();
+    await checkpoint?.markBegun();
+  } else if (settled < checkpoint.rows) context.inform(`resuming after ${countOf(settled, 'row')}`);
   else context.inform('the checkpoint says that this save is complete, so nothing is written again');
   return new BatchWriter(sink, input.columns, params, context, checkpoint).run(
     checkpoint?.remaining() ?? input.cells(),
