@@ -1,0 +1,16 @@
+import { defineSource } from '../../plugin/index.js';
+import { neo4jParams } from './params.js';
+
+export const neo4jSource = defineSource<typeof neo4jParams>({
+  shortFormat: 'neo4j',
+  fullFormat: 'org.neo4j.spark.DataSource',
+  description: 'A Neo4j graph: nodes, relationships or a Cypher query.',
+  params: neo4jParams,
+  sourceInfo: ({ connection, params }) => ({
+    sourceType: 'neo4j',
+    db: params.database ?? connection ?? '',
+    table: params.labels ?? params.relationship ?? '',
+  }),
+  load: async (config, context) => (await import('./load/load.js')).loadGraph(config, context),
+  save: async (input, config, context) => (await import('./save/save.js')).saveGraph(input, config, context),
+});
