@@ -8,9 +8,11 @@ import { ensureBuilt, orExit } from '../../.build/ensure.mjs';
 import { cache } from './data.mjs';
 import { lineitemJobs } from './lineitem-jobs.mjs';
 import { measure } from './measure.mjs';
+import { nebulaJobs } from './nebula-jobs.mjs';
+import { neo4jJobs } from './neo4j-jobs.mjs';
 import { smallJob } from './small-job.mjs';
 
-const JOBS = [smallJob, ...lineitemJobs];
+const JOBS = [smallJob, ...lineitemJobs, ...neo4jJobs, ...nebulaJobs];
 
 function describeRuns(name, { seconds, fastest, slowest, megabytes }) {
   const time = (value) => value.toFixed(seconds < 1 ? 3 : 2);
@@ -23,8 +25,9 @@ async function runJob(job, repeats) {
   console.log(`\n${job.name}: ${job.title}`);
   mkdirSync(cache, { recursive: true });
   const folder = mkdtempSync(join(cache, `${job.name}-`));
+  let plan;
   try {
-    const plan = await job.prepare(folder);
+    plan = await job.prepare(folder);
     const taken = await measure({ ...plan, repeats: repeats ?? plan.repeats }, folder);
     for (const [name, runs] of Object.entries(taken)) console.log(describeRuns(name, runs));
     await plan.check();
@@ -36,6 +39,7 @@ async function runJob(job, repeats) {
     console.log(`  ${error.code === 'ERR_ASSERTION' ? 'wrong ' : 'failed'}  ${error.message}`);
     return false;
   } finally {
+    await plan?.cleanUp?.();
     rmSync(folder, { recursive: true });
   }
 }
