@@ -1,7 +1,11 @@
 import { type Params, type ParamValues, writerParams } from '../../plugin/index.js';
 
 const connectionParams = {
-  url: { type: 'string', required: true, description: 'The server, such as bolt://localhost:7687 or neo4j+s://host.' },
+  url: {
+    type: 'string',
+    required: true,
+    description: 'The server, such as bolt://localhost:7687, unless the path is the alias of a connect.',
+  },
   user: {
     type: 'string',
     default: 'neo4j',
@@ -128,7 +132,7 @@ export const neo4jParams = {
     type: 'integer',
     min: 1,
     only: 'save',
-    description: 'Requests under way at once. Default: 4 for nodes, and 1 for relationships and queries.',
+    description: 'Requests under way at once. Default: 4 for nodes, 2 for creating relationships, otherwise 1.',
   },
   // Loads are retried too.
   retries: { ...retries, aliases: ['transaction.retries'] },

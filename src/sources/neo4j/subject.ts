@@ -24,6 +24,7 @@ export function subjectOf(config: DataSourceConfig<typeof neo4jParams>, context:
     fail('invalid-option', 'neo4j needs exactly one of the options labels, relationship and query', {
       hint: 'for example: labels=":Person"',
     });
+  if (query?.trim() === '') fail('invalid-option', 'the option query is empty');
   if (config.connection !== undefined && config.table !== '')
     context.warn(`"${config.table}" in the path has no effect: the options choose the database and the labels`);
   if (relationship === undefined) {

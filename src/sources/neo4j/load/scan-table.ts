@@ -12,6 +12,21 @@ import { survey } from './survey.js';
 interface Column extends Reader {
   readonly name: string;
   readonly expression: string;
+  /** What is fetched in place of the expression, if that is quicker. */
+  readonly fetched?: string;
+}
+
+/** The driver takes longer over one date than over all else in a row, so dates come as day counts. */
+function withQuickDates(column: Column): Column {
+  const { expression, type, read } = column;
+  if (type.kind !== 'date') return column;
+  const days = `duration.inDays(date('1970-01-01'), ${expression}).days`;
+  return {
+    ...column,
+    // Anything else comes in a list, which `read` refuses.
+    fetched: `CASE WHEN ${expression} IS :: DATE THEN ${days} ELSE [${expression}] END`,
+    read: (value) => read(typeof value === 'bigint' ? ['date', Number(value)] : value),
+  };
 }
 
 /** Binds each start or end node as `entity`, and only once when it has labels to be found by. */
@@ -71,7 +86,10 @@ function requestFor(
     const column = columns.find(({ name }) => name === filter.column);
     return (column && conditionFor(filter, column, bind)) ?? [];
   });
-  const returned = [...wanted.map(({ expression }) => expression), subject.kind === 'labels' ? 'id(n)' : 'id(rel)'];
+  const returned = [
+    ...wanted.map(({ expression, fetched }) => fetched ?? expression),
+    subject.kind === 'labels' ? 'id(n)' : 'id(rel)',
+  ];
   const clauses = [
     `MATCH ${patternOf(subject)}`,
     conditions.length > 0 && `WHERE ${conditions.join(' AND ')}`,
@@ -87,7 +105,7 @@ export async function scanTable(subject: Nodes | Relationships, loading: Loading
   const counted = await retried(loading, signal, () => run(`MATCH ${patternOf(subject)} RETURN count(*)`));
   const rowCount = Number(counted[0]?.[0]);
   if (rowCount === 0) loading.warn(`the graph has no ${describe(subject)}, so the table has no columns for properties`);
-  const columns = await columnsOf(subject, loading, signal);
+  const columns = (await columnsOf(subject, loading, signal)).map(withQuickDates);
   return {
     columns: columns.map(({ name, type }) => ({ name, type })),
     rowCount,

@@ -30,8 +30,8 @@ export async function* streamRows(
   signal: AbortSignal,
 ): AsyncGenerator<GraphValue[][]> {
   const session = await server.open('READ', signal);
-  const queue: unknown[][][] = [];
-  let filling: unknown[][] = [];
+  const queue: GraphValue[][][] = [];
+  let filling: GraphValue[][] = [];
   let ending: { error: unknown } | { summary: ResultSummary } | undefined;
   let wake = (): void => undefined;
   const end = (outcome: typeof ending): void => {
@@ -49,7 +49,12 @@ export async function* streamRows(
       ._subscribe({
         onKeys: (keys) => request.onKeys?.(keys),
         onNext(record) {
-          if (filling.push(record.keys.map((_, index) => record.get(index))) < BATCH_ROWS) return;
+          // Converted at once: if the driver's objects live on, V8 puts all its short-lived ones in the old generation.
+          try {
+            if (filling.push(record.keys.map((_, index) => fromDriver(record.get(index)))) < BATCH_ROWS) return;
+          } catch (error) {
+            return end({ error });
+          }
           if (queue.push(filling) >= QUEUED_BATCHES) flow?.pause();
           filling = [];
           wake();
@@ -69,7 +74,7 @@ export async function* streamRows(
       const batch = queue.shift() ?? (ending ? filling.splice(0) : undefined);
       if (batch?.length === 0) break;
       if (!ending && queue.length < QUEUED_BATCHES) flow?.resume();
-      if (batch) yield batch.map((row) => row.map(fromDriver));
+      if (batch) yield batch;
       else
         await new Promise<void>((resolve) => {
           wake = resolve;
