@@ -6,13 +6,14 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ensureBuilt, orExit } from '../../.build/ensure.mjs';
 import { cache } from './data.mjs';
+import { hbaseJobs } from './hbase-jobs.mjs';
 import { lineitemJobs } from './lineitem-jobs.mjs';
 import { measure } from './measure.mjs';
 import { nebulaJobs } from './nebula-jobs.mjs';
 import { neo4jJobs } from './neo4j-jobs.mjs';
 import { smallJob } from './small-job.mjs';
 
-const JOBS = [smallJob, ...lineitemJobs, ...neo4jJobs, ...nebulaJobs];
+const JOBS = [smallJob, ...lineitemJobs, ...neo4jJobs, ...nebulaJobs, ...hbaseJobs];
 
 function describeRuns(name, { seconds, fastest, slowest, megabytes }) {
   const time = (value) => value.toFixed(seconds < 1 ? 3 : 2);

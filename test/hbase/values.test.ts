@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BadRow, compareStrings, type PushedFilter, parseSchema, type Value } from '../../src/plugin/index.js';
 import { CellCursor, keyOf, SERVER_TIME, splitColumn, splitRows } from '../../src/sources/hbase/client/cells.js';
+import type { Put } from '../../src/sources/hbase/client/puts.js';
 import { wholeRows } from '../../src/sources/hbase/client/scanner.js';
 import { cellTypeNamed, Unreadable } from '../../src/sources/hbase/codecs.js';
 import { keyRanges } from '../../src/sources/hbase/key-ranges.js';
@@ -11,6 +12,12 @@ const SEEDED = { seed: 7, numRuns: 200 };
 const encoderFor = (schema: string, params = {}) =>
   rowEncoder(parseSchema(schema), { rowkey: 'rowkey', family: undefined, tsSuffix: undefined, ...params });
 const codecOf = (type: string) => cellTypeNamed(type, 'test').codec;
+
+function bytesOf(put: Put): Buffer {
+  const bytes = Buffer.alloc(put.size);
+  expect(put.writeCells(bytes, 0)).toBe(put.size);
+  return bytes;
+}
 
 function cellsIn(block: Buffer) {
   const cells = [];
@@ -35,9 +42,9 @@ test.each<[string, fc.Arbitrary<Value>]>([
   const [{ encode }, codec] = [encoderFor(`rowkey string, v ${type}`), codecOf(type)];
   fc.assert(
     fc.property(values, (value) => {
-      expect(cellsIn(encode(['é', value]).cells).map((cell) => codec.read(cell.value, 0, cell.value.length))).toEqual([
-        value,
-      ]);
+      expect(
+        cellsIn(bytesOf(encode(['é', value]))).map((cell) => codec.read(cell.value, 0, cell.value.length)),
+      ).toEqual([value]);
     }),
     SEEDED,
   );
@@ -75,7 +82,7 @@ test.each<[Value[], string]>([
 test('a column is a timestamp only beside its cell, and names a family only when none is given', () => {
   const schema = 'rowkey string, a_ts_ts int, a string, a_ts timestamp, `g:b_ts` int';
   const stored = (params: object) =>
-    cellsIn(encoderFor(schema, params).encode(['k', 1, 'x', 9000n, 2]).cells).map(({ name, timestamp }) => [
+    cellsIn(bytesOf(encoderFor(schema, params).encode(['k', 1, 'x', 9000n, 2]))).map(({ name, timestamp }) => [
       name,
       timestamp,
     ]);
@@ -136,7 +143,7 @@ test('rows are whole, wherever replies cut them and whatever empty heartbeats co
         let page = emptyPage();
         for (const [row, { parts, looksUnfinished }] of rows.entries()) {
           for (const [index, { heartbeats, endsPage }] of parts.entries()) {
-            page.cells = Buffer.concat([page.cells, encode([`r${row}`, index]).cells]);
+            page.cells = Buffer.concat([page.cells, bytesOf(encode([`r${row}`, index]))]);
             page.reply.cellCounts.push(1);
             page.reply.arePartial.push(looksUnfinished || index < parts.length - 1);
             if (!endsPage) continue;
@@ -158,5 +165,5 @@ test('rows are whole, wherever replies cut them and whatever empty heartbeats co
     }),
     SEEDED,
   );
-  expect(() => splitRows(encode(['k', 1]).cells, [])).toThrow('do not match');
+  expect(() => splitRows(bytesOf(encode(['k', 1])), [])).toThrow('do not match');
 });

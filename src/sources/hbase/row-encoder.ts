@@ -110,6 +110,10 @@ function timestampIn(row: Row, { position, type }: Placed): bigint {
   return time;
 }
 
+interface RowPut extends Put {
+  readonly row: Row;
+}
+
 export interface RowEncoder {
   readonly families: readonly string[];
   encode(row: Row): Put;
@@ -122,34 +126,41 @@ export function rowEncoder(columns: Schema, params: Params): RowEncoder {
   const plans = planCells(
     fields.filter((field) => field !== keyColumn),
     params,
-  ).map((plan) => ({ ...plan, size: 0, time: SERVER_TIME }));
+  );
 
-  function encode(row: Row): Put {
+  function writeCells(this: RowPut, into: Buffer, start: number): number {
+    const { key, row } = this;
+    let at = start;
+    for (const { position, column, codec, timestamp } of plans) {
+      const value = row[position] ?? null;
+      if (value === null) continue;
+      const size = codec.size(value);
+      at = writeCellHead(into, at, key, column, timestamp ? timestampIn(row, timestamp) : SERVER_TIME, size);
+      codec.write(into, at, value);
+      at += size;
+    }
+    return at;
+  }
+
+  function encode(row: Row): RowPut {
     let current: Placed = keyColumn;
     try {
       const key = keyBytes(row[keyColumn.position] ?? null);
-      let [length, cellCount] = [0, 0];
+      let size = 0;
+      let cellCount = 0;
       for (const plan of plans) {
         const value = row[plan.position] ?? null;
         if (value === null) continue;
         current = plan;
-        plan.size = plan.codec.size(value);
-        current = plan.timestamp ?? plan;
-        if (plan.timestamp) plan.time = timestampIn(row, plan.timestamp);
-        length += CELL_OVERHEAD + key.length + plan.column.length + plan.size;
+        size += CELL_OVERHEAD + key.length + plan.column.length + plan.codec.size(value);
         cellCount++;
+        if (!plan.timestamp) continue;
+        current = plan.timestamp;
+        timestampIn(row, current);
       }
+      current = keyColumn;
       if (cellCount === 0) throw new BadRow('has only nulls beside it, and HBase keeps no row without a cell');
-      const cells = Buffer.allocUnsafe(length);
-      let at = 0;
-      for (const { position, column, codec, size, time } of plans) {
-        const value = row[position] ?? null;
-        if (value === null) continue;
-        at = writeCellHead(cells, at, key, column, time, size);
-        codec.write(cells, at, value);
-        at += size;
-      }
-      return { key, cells, cellCount };
+      return { key, size, cellCount, row, writeCells };
     } catch (error) {
       if (!(error instanceof BadRow)) throw error;
       throw new BadRow(`${current === keyColumn ? 'the row key' : `the column ${current.name}`} ${error.message}`);

@@ -93,7 +93,7 @@ export async function saveTable(
       },
       classify,
       keyOf: ({ key }) => key,
-      size: { limit: params.maxRequestSize, of: ({ cells }) => cells.length },
+      size: { limit: params.maxRequestSize, of: ({ size }) => size },
     });
     checkNotDropped();
     return report;

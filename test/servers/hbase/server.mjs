@@ -78,6 +78,7 @@ export async function start(folder) {
     launch({
       command: 'java',
       args: [
+        `-Xms${heap}`,
         `-Xmx${heap}`,
         ...JAVA_FLAGS,
         '-cp',

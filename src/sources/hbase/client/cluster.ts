@@ -43,7 +43,7 @@ export class Cluster {
     server: Address,
     method: Method<Request, Reply>,
     request: Request,
-    cells: readonly Buffer[] = [],
+    cells: Buffer = Buffer.alloc(0),
   ): Promise<Answer<Reply>> {
     this.#closed.signal.throwIfAborted();
     const { serverMap, user, connectTimeout } = this.settings;

@@ -67,17 +67,15 @@ export class Connection {
     method: Method<Request, Reply>,
     request: Request,
     timeout: number,
-    cells: readonly Buffer[],
+    cells: Buffer,
   ): Promise<Answer<Reply>> {
     return new Promise((resolve, reject) => {
       if (this.isBroken) throw this.#failure;
       const id = ++this.#lastId;
-      const length = cells.reduce((sum, part) => sum + part.length, 0);
+      const { length } = cells;
       // With the timeout, the server drops a call that it has not begun by the time Kolo gives up on it.
       const header = { id, method: method.name, hasRequest: true, cells: length > 0 ? { length } : undefined, timeout };
-      this.#socket.write(
-        framed([CallHeader.encodeDelimited(header), method.request.encodeDelimited(request), ...cells]),
-      );
+      this.#socket.write(framed([CallHeader.encodeDelimited(header), method.request.encodeDelimited(request), cells]));
       this.#calls.set(id, {
         answer: (reader, frame) =>
           resolve({ reply: method.reply.decode(reader.bytes()), cells: frame.subarray(reader.pos) }),

@@ -7,8 +7,11 @@ import type { Region, Regions } from './regions.js';
 
 export interface Put {
   readonly key: ByteText;
-  readonly cells: Buffer;
+  /** The bytes that its cells take. */
+  readonly size: number;
   readonly cellCount: number;
+  /** Writes straight into the request, as a buffer for each row would keep the collector busy. Returns the end. */
+  writeCells(into: Buffer, start: number): number;
 }
 
 /** A put, and its place in the batch. */
@@ -23,6 +26,12 @@ function addTo<Key, Item>(groups: Map<Key, Item[]>, key: Key, item: Item): void 
   const group = groups.get(key);
   if (group) group.push(item);
   else groups.set(key, [item]);
+}
+
+function cellBlock(puts: readonly Numbered[]): Buffer {
+  const block = Buffer.allocUnsafe(puts.reduce((sum, { put }) => sum + put.size, 0));
+  puts.reduce((at, { put }) => put.writeCells(block, at), 0);
+  return block;
 }
 
 /** One batch on its way. Failures are noted by put, so that no put that was stored is sent again. */
@@ -72,12 +81,7 @@ class Delivery {
       })),
     }));
     try {
-      const { reply } = await this.regions.cluster.call(
-        server,
-        MULTI,
-        { regions },
-        puts.map(({ put }) => put.cells),
-      );
+      const { reply } = await this.regions.cluster.call(server, MULTI, { regions }, cellBlock(puts));
       for (const [position, [, group]] of groups.entries()) {
         const { outcomes = [], refusal } = reply.regions?.[position] ?? {};
         const unanswered = new Set(group.map(({ index }) => index));
