@@ -48,12 +48,18 @@ export function statementFor(
     prefixOf: (property: string, index: number) => string,
     closing: string,
   ): Statement['itemOf'] => {
-    const parts = assignments.map(({ name, render }, index) => ({ prefix: prefixOf(name, index), render }));
+    const renderers = assignments.map(({ render }) => render);
+    // Joined, a waiting row is one flat string. Concatenated, it is a tree that the garbage collector must copy.
+    const pieces = [opening, '', ...assignments.flatMap(({ name }, index) => [prefixOf(name, index), '']), closing];
     return (row) => {
       const key = keyOf(row);
-      let text = opening + key;
-      for (const { prefix, render } of parts) text += prefix + render(row);
-      return { key, text: text + closing };
+      let slot = 1;
+      pieces[slot] = key;
+      for (const render of renderers) {
+        slot += 2;
+        pieces[slot] = render(row);
+      }
+      return { key, text: pieces.join('') };
     };
   };
 
