@@ -72,13 +72,14 @@ export function clusterSettings(config: Config, context: SourceContext): Cluster
   });
   if (quorum.length === 0) fail('invalid-option', 'zk names no server', { hint: 'write zk="host:port"' });
   if (zkPort > 0xffff) fail('invalid-option', 'the option zkPort must be at most 65535');
-  if (!/^(?:\/(?!\.\.?(?:\/|$))[^/\p{Cc}]+)*\/?$/u.test(znode) || znode === '')
+  if (!/^(?:\/(?!\.\.?(?:\/|$))[ -.0-~]+)*\/?$/u.test(znode) || znode === '')
     fail('invalid-option', 'znode must be a path such as /hbase');
   return {
     quorum,
     znode: znode.replace(/\/$/, ''),
     user: user || systemUser(),
     serverMap: parseServerMap(serverMap),
+    // ZooKeeper is asked for a session of twice this length.
     connectTimeout: asInt32(2 * connectTimeout) >> 1,
     timeout: asInt32(timeout),
     retries,

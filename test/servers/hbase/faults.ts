@@ -2,7 +2,9 @@ import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Cluster } from '../../../src/sources/hbase/client/cluster.js';
+import { Unreachable } from '../../../src/sources/hbase/client/failures.js';
 import { CLI, exitOf, folderWith, kolo } from '../../support/cli.js';
 import { isListening } from '../support/processes.mjs';
 import { cuttingProxy } from '../support/proxy.js';
@@ -39,6 +41,19 @@ export function faultTests(server: { restart(): Promise<void> }): void {
       `load hbase.\`h:${table}\` where expand="true" and columns="v,w,x" and scanBytes="1" and ${option} as t`,
     );
     expect([cuts(), rows]).toEqual([8, numberedRows(300).map(([key, value]) => [key, value, value, value])]);
+  });
+
+  test('save ignore fills the table that it made, although the answer to making it was lost', async () => {
+    const [{ text }, table, call] = [await connected(), newTable(), Cluster.prototype.call];
+    let creations = 0;
+    const spy = vi.spyOn(Cluster.prototype, 'call').mockImplementation(async function (this: Cluster, ...args) {
+      const answer = await call.apply(this, args);
+      if (args[1].name === 'CreateTable' && ++creations === 1) throw new Unreachable('the answer is lost', '');
+      return answer;
+    });
+    onTestFinished(() => spy.mockRestore());
+    await text(`${numbered(5)} save ignore numbered as hbase.\`h:${table}\``);
+    expect([creations, await cellsOf(table)]).toEqual([2, numberedCells(5)]);
   });
 
   test('a save that is killed resumes from its checkpoint, but not into a table that is gone', async () => {

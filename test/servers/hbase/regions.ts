@@ -63,7 +63,7 @@ export function regionTests(): void {
     expect(await regionsOf(table)).toHaveLength(4);
   });
 
-  test('a write goes on through a split and a move, over two servers', async () => {
+  test('a write goes on through a split and a move', async () => {
     const table = newTable();
     const changes: Promise<void>[] = [];
     // Rows keep coming while the regions change, and some are left for afterwards.

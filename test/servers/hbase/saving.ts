@@ -70,6 +70,13 @@ export function savingTests(): void {
     ]);
   });
 
+  test('names need not be ASCII', async () => {
+    const [{ text }, table] = [await connected(), `${newTable()}_表`];
+    await text(`select '键' as rowkey, '值' as \`列\` as t; save t as hbase.\`h:${table}\``);
+    expect(await cellsOf(table)).toEqual([['键', 'f:列', '值']]);
+    expect(await text(`load hbase.\`h:${table}\` where expand="true" as t; select \`列\` from t`)).toEqual([['值']]);
+  });
+
   test('a missing family is an error, and the table stays as it was', async () => {
     const [{ failure }, table] = [await connected(), newTable()];
     await createTable(table, ['info']);

@@ -1,13 +1,13 @@
 // A real HBase: ZooKeeper, a master and two region servers in one process, and the REST gateway in another.
 
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { isListening, LOOPBACK, launch, mavenClassPath } from '../support/processes.mjs';
+import { LOOPBACK, launch, mavenClassPath } from '../support/processes.mjs';
 
 const [ZOOKEEPER_PORT, MASTER_PORT, REST_PORT] = [12181, 26000, 18080];
 export const ZK = `${LOOPBACK}:${ZOOKEEPER_PORT}`;
 export const REST = `http://${LOOPBACK}:${REST_PORT}`;
-/** Short, so that a test can outwait it. A scan sends a heartbeat after half of it. */
+/** Short, so that a test can outwait it. */
 export const SCANNER_LEASE_MS = 4000;
 
 export const ports = [ZOOKEEPER_PORT, MASTER_PORT, REST_PORT];
@@ -24,6 +24,7 @@ const settings = (folder) => ({
   'hbase.wal.provider': 'filesystem',
   'hbase.zookeeper.quorum': LOOPBACK,
   'hbase.zookeeper.property.clientPort': ZOOKEEPER_PORT,
+  'hbase.zookeeper.property.dataDir': join(folder, 'zookeeper'),
   'hbase.master.hostname': 'localhost',
   'hbase.master.ipc.address': LOOPBACK,
   'hbase.master.port': MASTER_PORT,
@@ -37,10 +38,10 @@ const settings = (folder) => ({
   'hbase.rest.host': LOOPBACK,
   'hbase.rest.port': REST_PORT,
   'hbase.rest.info.port': -1,
-  'hbase.client.scanner.timeout.period': SCANNER_LEASE_MS,
+  'hbase.client.meta.scanner.timeout.period': 120_000,
   'hbase.server.thread.wakefrequency': 500,
   'hbase.procedure.remote.dispatcher.delay.msec': 10,
-  'zookeeper.session.timeout.localHBaseCluster': 20_000,
+  'zookeeper.session.timeout.localHBaseCluster': 40_000,
 });
 
 const LOGGING = `log4j.rootLogger=INFO,out
@@ -64,39 +65,45 @@ const answers = (path) =>
     () => false,
   );
 
-export async function start(folder) {
+/** Runs one of HBase's programs, with a configuration and a log of its own. */
+function java(folder, { name, heap, main, extra, isReady }) {
   // The old servlet API, which Hadoop brings, hides the one that the gateway needs.
   const jars = mavenClassPath('hbase', join(import.meta.dirname, 'pom.xml'), '-DexcludeArtifactIds=servlet-api');
-  const conf = join(folder, 'conf');
+  const conf = join(folder, `${name}-conf`);
   mkdirSync(conf, { recursive: true });
-  const properties = Object.entries(settings(folder)).map(
-    ([name, value]) => `<property><name>${name}</name><value>${value}</value></property>`,
+  const properties = Object.entries({ ...settings(folder), ...extra }).map(
+    ([key, value]) => `<property><name>${key}</name><value>${value}</value></property>`,
   );
   writeFileSync(join(conf, 'hbase-site.xml'), `<configuration>\n${properties.join('\n')}\n</configuration>\n`);
   writeFileSync(join(conf, 'log4j.properties'), LOGGING);
-  const java = (name, heap, main, isReady) =>
-    launch({
-      command: 'java',
-      args: [
-        `-Xms${heap}`,
-        `-Xmx${heap}`,
-        ...JAVA_FLAGS,
-        '-cp',
-        conf + delimiter + jars,
-        ...`org.apache.hadoop.hbase.${main} start`.split(' '),
-      ],
-      cwd: folder,
-      log: join(folder, `${name}.log`),
-      isReady,
-    });
-  const killCluster = await java('hbase', '3g', 'master.HMaster --localRegionServers=2', () =>
-    isListening(MASTER_PORT),
-  );
-  const killGateway = await java('rest', '768m', 'rest.RESTServer', () => answers('/namespaces')).catch(
-    async (error) => {
-      await killCluster();
-      throw error;
-    },
-  );
+  const program = `org.apache.hadoop.hbase.${main} start`.split(' ');
+  return launch({
+    command: 'java',
+    args: [`-Xms${heap}`, `-Xmx${heap}`, ...JAVA_FLAGS, '-cp', conf + delimiter + jars, ...program],
+    cwd: folder,
+    // Tables are folders, and Java takes the encoding of their names from the locale.
+    env: { LC_ALL: 'C.UTF-8' },
+    log: join(folder, `${name}.log`),
+    isReady,
+  });
+}
+
+export async function start(folder) {
+  // ZooKeeper holds nothing that HBase needs again, and would list the killed servers as alive until they time out.
+  rmSync(join(folder, 'zookeeper'), { recursive: true, force: true });
+  const log = join(folder, 'hbase.log');
+  rmSync(log, { force: true });
+  const killCluster = await java(folder, {
+    name: 'hbase',
+    heap: '3g',
+    main: 'master.HMaster --localRegionServers=2',
+    extra: { 'hbase.client.scanner.timeout.period': SCANNER_LEASE_MS },
+    isReady: () => readFileSync(log, 'utf8').includes('Master has completed initialization'),
+  });
+  const gateway = { name: 'rest', heap: '768m', main: 'rest.RESTServer', isReady: () => answers('/namespaces') };
+  const killGateway = await java(folder, gateway).catch(async (error) => {
+    await killCluster();
+    throw error;
+  });
   return () => Promise.all([killCluster(), killGateway()]);
 }

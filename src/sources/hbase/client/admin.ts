@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import type { Cluster } from './cluster.js';
 import { isException, ServerFailure } from './failures.js';
 import {
@@ -47,8 +48,11 @@ export async function createTable(
       (error: unknown) => (isException(error, exception) ? false : Promise.reject(error)),
     );
   const layout = { table, families: families.map((name) => ({ name })) };
-  const create = (): Promise<boolean> =>
-    succeedsUnless('TableExistsException', runProcedure(cluster, CREATE_TABLE, { layout, splitKeys }));
+  const create = (): Promise<boolean> => {
+    // By these two numbers the master knows a repeated request, so a lost answer does not make the table seem another's.
+    const request = { layout, splitKeys, client: randomInt(1, 2 ** 32), ticket: randomInt(1, 2 ** 32) };
+    return succeedsUnless('TableExistsException', runProcedure(cluster, CREATE_TABLE, request));
+  };
   try {
     return await create();
   } catch (error) {

@@ -153,7 +153,7 @@ export const DESCRIBE_TABLES = method(
 export const CREATE_TABLE = method(
   'MasterService',
   'CreateTable',
-  { layout: [1, TableLayout], splitKeys: [2, 'string', 'repeated'] },
+  { layout: [1, TableLayout], splitKeys: [2, 'string', 'repeated'], client: [3, 'uint32'], ticket: [4, 'uint32'] },
   STARTED,
 );
 export const CREATE_NAMESPACE = method(

@@ -109,9 +109,10 @@ export class Regions {
   async #lookUp(key: ByteText): Promise<Region> {
     // A region's row is "table,start key,id", and ":" sorts after every id.
     const table = fullName(this.table);
-    const start = bytesOf(`${`${table},${key}`.slice(0, LONGEST_KEY - 2)},:`);
+    const prefix = Buffer.from(`${table},`).toString('latin1');
+    const start = bytesOf(`${(prefix + key).slice(0, LONGEST_KEY - 2)},:`);
     const rows = await this.#readMeta(
-      { columns: [{ family: 'info' }], start, stop: bytesOf(`${table},,`), isReversed: true },
+      { columns: [{ family: 'info' }], start, stop: bytesOf(`${prefix},`), isReversed: true },
       CANDIDATES,
     );
     if (this.#hasFailed) await this.checkEnabled();
