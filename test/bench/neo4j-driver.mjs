@@ -1,5 +1,6 @@
 // What a programmer would write with the driver alone: `create|merge LABEL FILE`, `link LABEL TYPE FILE` or `load LABEL`.
 
+import { once } from 'node:events';
 import neo4j from 'neo4j-driver';
 import { PASSWORD, URL, USER } from '../servers/neo4j/server.mjs';
 
@@ -41,11 +42,15 @@ const jobs = {
       `MATCH (a:${label} {id: row.a}) MATCH (b:${label} {id: row.b}) CREATE (a)-[:${type} {weight: row.weight}]->(b)`,
       ([a, b, weight]) => ({ a, b, weight }),
     ),
-  // It only counts the records, while Kolo also writes them to a file.
   async load(label) {
-    let count = 0;
-    for await (const _ of session.run(`MATCH (n:${label}) RETURN n.id, n.name, n.score, n.active, n.born`)) count++;
-    console.log(count);
+    let text = 'id,name,score,active,born\n';
+    for await (const record of session.run(`MATCH (n:${label}) RETURN n.id, n.name, n.score, n.active, n.born`)) {
+      text += `${record.get(0)},${record.get(1)},${record.get(2)},${record.get(3)},${record.get(4)}\n`;
+      if (text.length < 65_536) continue;
+      if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+      text = '';
+    }
+    process.stdout.write(text);
   },
 };
 

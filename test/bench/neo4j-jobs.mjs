@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PASSWORD, URL } from '../servers/neo4j/server.mjs';
 import { startServer } from '../servers/support/running.mjs';
@@ -24,11 +23,14 @@ const link = (type, file) =>
     `relationship="${type}" and relationship.source.labels="Node" and relationship.target.labels="Node"
      and relationship.source.node.keys="a:id" and relationship.target.node.keys="b:id"`,
   );
-const copy = (options, columns, file) =>
-  kolo(`load ${GRAPH} and ${options} as t; select ${columns} from t as u; save overwrite u as parquet.\`${file}\``);
-const byLabels = (label, file) => copy(`labels="${label}"`, COLUMNS, file);
-const byQuery = (label, file) =>
-  copy(`query="match (n:${label}) return ${COLUMNS.map((name) => `n.${name} as ${name}`)}"`, '*', file);
+const print = (options, columns = COLUMNS) =>
+  kolo(`load ${GRAPH} and ${options} as t; select ${columns} from t`, '--format', 'csv');
+const byLabels = (label) => print(`labels="${label}"`);
+const byQuery = (label) => print(`query="match (n:${label}) return ${COLUMNS.map((name) => `n.${name} as ${name}`)}"`);
+const toParquet = (label, file) =>
+  kolo(
+    `load ${GRAPH} and labels="${label}" as t; select ${COLUMNS} from t as u; save overwrite u as parquet.\`${file}\``,
+  );
 
 const people = (rows, file) =>
   duckdb(`copy (select i * 7919 % 999999937 as id, 'Person ' || i as name, i / 8 as score, i % 3 = 0 as active,
@@ -43,10 +45,10 @@ const runEach = (steps, folder) => measure({ contenders: { ...steps }, repeats: 
 async function checkSame(source, files, folder, mayRepeat) {
   const { DuckDBInstance } = await import('@duckdb/node-api');
   const connection = await (await DuckDBInstance.create(':memory:')).connect();
-  const digest = async (file) =>
-    (
-      await connection.runAndReadAll('select count(*), sum(hash(t)) from read_parquet($1) t', [join(folder, file)])
-    ).getRows()[0];
+  const digest = async (file) => {
+    const sql = `select count(*), sum(hash(t)) from ${file.endsWith('.out') ? 'read_csv' : 'read_parquet'}($1) t`;
+    return (await connection.runAndReadAll(sql, [join(folder, file)])).getRows()[0];
+  };
   const expected = await digest(source);
   for (const file of files) {
     const found = await digest(file);
@@ -84,11 +86,16 @@ const nodeJob = (verb, ours) =>
     setUp: [people(ROWS, 'all.parquet'), ours('WarmA', 'few.parquet'), byHand(verb, 'WarmB', 'few.parquet')],
     contenders: { kolo: ours('ByKolo', 'all.parquet'), loop: byHand(verb, 'ByHand', 'all.parquet') },
     async check(folder) {
-      await runEach([byLabels('ByKolo', 'saved.parquet')], folder);
+      await runEach([toParquet('ByKolo', 'saved.parquet')], folder);
       await checkSame('all.parquet', ['saved.parquet'], folder, verb === 'create' && IS_REPEATED);
     },
     targets: saveTargets,
   });
+
+const loads = { labels: byLabels('Person'), query: byQuery('Person'), parquet: toParquet('Person', 'loaded.parquet') };
+const LOADED = ['labels.out', 'query.out', 'loaded.parquet'];
+const memoryTargets = (taken) =>
+  Object.entries(taken).map(([name, { megabytes }]) => memoryUnder(`${name}: memory`, megabytes, MEMORY_LIMIT));
 
 export const neo4jJobs = [
   nodeJob('create', create),
@@ -102,40 +109,33 @@ export const neo4jJobs = [
     contenders: { kolo: link('BY_KOLO', 'all.parquet'), loop: byHand('link', 'Twin', 'BY_HAND', 'all.parquet') },
     async check(folder) {
       const query = 'query="match (a)-[r:BY_KOLO]->(b) return a.id as a, b.id as b, r.weight as weight"';
-      await runEach([copy(query, '*', 'saved.parquet')], folder);
-      await checkSame('all.parquet', ['saved.parquet'], folder, IS_REPEATED);
+      await runEach({ saved: print(query, '*') }, folder);
+      await checkSame('all.parquet', ['saved.out'], folder, IS_REPEATED);
     },
     targets: saveTargets,
   }),
-  job('neo4j-load', `${ROWS} nodes of five properties: to Parquet by labels and by query, and counted by the driver`, {
-    setUp: [
-      ...[people(ROWS, 'all.parquet'), create('Person', 'all.parquet'), create('Warm', 'few.parquet')],
-      ...[byLabels('Warm', 'warm.parquet'), byHand('load', 'Warm')],
-    ],
-    contenders: {
-      labels: byLabels('Person', 'labels.parquet'),
-      query: byQuery('Person', 'query.parquet'),
-      driver: byHand('load', 'Person'),
+  job(
+    'neo4j-load',
+    `${ROWS} nodes of five properties: printed as CSV by labels, by query and by the driver; to Parquet`,
+    {
+      setUp: [
+        ...[people(ROWS, 'all.parquet'), create('Person', 'all.parquet'), create('Warm', 'few.parquet')],
+        ...[byLabels('Warm'), byHand('load', 'Warm')],
+      ],
+      contenders: { driver: byHand('load', 'Person'), ...loads },
+      check: (folder) => checkSame('all.parquet', ['driver.out', ...LOADED], folder),
+      targets: ({ driver, ...ours }) => [
+        ...['labels', 'query'].map((name) =>
+          ratioAtMost(`${name}: time against the bare driver`, ours[name].seconds / driver.seconds, 1.2),
+        ),
+        ...memoryTargets(ours),
+      ],
     },
-    async check(folder) {
-      assert.equal(Number(readFileSync(join(folder, 'driver.out'), 'utf8')), ROWS);
-      await checkSame('all.parquet', ['labels.parquet', 'query.parquet'], folder);
-    },
-    targets: (taken) =>
-      ['labels', 'query'].flatMap((name) => [
-        ratioAtMost(`${name}: time against the bare driver`, taken[name].seconds / taken.driver.seconds, 1.2),
-        memoryUnder(`${name}: memory`, taken[name].megabytes, MEMORY_LIMIT),
-      ]),
-  }),
-  job('neo4j-tenfold', `${10 * ROWS} rows of five columns: merged from Parquet, and back by labels and by query`, {
+  ),
+  job('neo4j-tenfold', `${10 * ROWS} rows of five columns: merged from Parquet, printed as CSV, and back to Parquet`, {
     setUp: [people(10 * ROWS, 'all.parquet')],
-    contenders: {
-      save: merge('Person', 'all.parquet'),
-      labels: byLabels('Person', 'labels.parquet'),
-      query: byQuery('Person', 'query.parquet'),
-    },
-    check: (folder) => checkSame('all.parquet', ['labels.parquet', 'query.parquet'], folder),
-    targets: (taken) =>
-      Object.entries(taken).map(([name, { megabytes }]) => memoryUnder(name, megabytes, MEMORY_LIMIT)),
+    contenders: { save: merge('Person', 'all.parquet'), ...loads },
+    check: (folder) => checkSame('all.parquet', LOADED, folder),
+    targets: memoryTargets,
   }),
 ];
