@@ -132,7 +132,7 @@ export const neo4jParams = {
     type: 'integer',
     min: 1,
     only: 'save',
-    description: 'Requests under way at once. Default: 4 for nodes, 2 for creating relationships, otherwise 1.',
+    description: 'Requests under way at once. Default: 4 for nodes, and 1 for relationships and queries.',
   },
   // Loads are retried too.
   retries: { ...retries, aliases: ['transaction.retries'] },

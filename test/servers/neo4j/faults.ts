@@ -19,7 +19,7 @@ const WRITES = [
   ['merged nodes', 'labels=":Item" and node.keys="id"', NODES],
   ['created nodes', 'labels=":Item"', NODES],
   ['merged relationships', `${KNOWS} and relationship.keys="id"`, LINKS],
-  ['created relationships', KNOWS, LINKS],
+  ['created relationships', `${KNOWS} and parallelism="2"`, LINKS],
 ];
 
 /** Bolt's COMMIT message, in its chunk. */

@@ -6,8 +6,6 @@ import type { Binding, Columns } from './columns.js';
 import { type Statement, writeClause } from './statement.js';
 
 const NATIVE_PREFIX = /^(?:source|target|rel)\./;
-/** A CREATE locks its nodes only as it commits, so it seldom deadlocks. A MERGE locks them row by row. */
-const CREATING_WRITERS = 2;
 
 interface Endpoint {
   readonly end: End;
@@ -112,7 +110,7 @@ export function relationshipStatement(
     lookups: endpoints
       .filter((endpoint) => endpoint.mode !== 'Append')
       .map(({ labels, keys }) => ({ labels, properties: keys.map(({ property }) => property) })),
-    parallelism: mustBeAlone ? 1 : (params.parallelism ?? (merges ? 1 : CREATING_WRITERS)),
+    parallelism: mustBeAlone ? 1 : (params.parallelism ?? 1),
     recovery: merges && made.every((endpoint) => endpoint.mode !== 'Append') ? 'merges' : { witness },
     failures: ([, unwritten]) => failuresOf(unwritten, matched),
   };
