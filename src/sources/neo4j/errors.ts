@@ -3,6 +3,8 @@ import { type FailureKind, KoloError, messageOf } from '../../plugin/index.js';
 
 const LONGEST_MESSAGE = 400;
 const CONNECTION_CODES = /^(?:ServiceUnavailable|SessionExpired)$/;
+/** The driver gives these other codes, such as ProtocolError when a connection ends during the login. */
+const CONNECTION_MESSAGES = /^(?:Connection (?:was closed|lost|acquisition timed out)|Failed to (?:connect|establish))/;
 const PASSING_CODES =
   /^Neo\.TransientError\.|\.(?:AuthorizationExpired|NotALeader|ForbiddenOnReadOnlyDatabase|LockClientStopped)$/;
 /** Statements are compiled before the first row, so even a SyntaxError is a row's fault, as in `date(event.day)`. */
@@ -47,7 +49,7 @@ export function connectionError(url: string, cause: unknown): KoloError {
 export function translate(cause: unknown, url: string): unknown {
   if (!(cause instanceof Neo4jError)) return cause;
   const [{ code }, message] = [cause, briefMessage(cause)];
-  if (CONNECTION_CODES.test(code) || /^Connection acquisition timed out/.test(message))
+  if (CONNECTION_CODES.test(code) || CONNECTION_MESSAGES.test(cause.message))
     return new KoloError('connection-failed', `lost the connection to Neo4j at ${url}: ${message}`, { cause });
   if (/\.Security\.(?:Unauthorized|AuthenticationRateLimit|CredentialsExpired|TokenExpired)$/.test(code))
     return new KoloError('connection-failed', `Neo4j at ${url} refused the login: ${message}`, {

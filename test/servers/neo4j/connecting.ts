@@ -1,20 +1,13 @@
 import { once } from 'node:events';
 import { copyFileSync, writeFileSync } from 'node:fs';
-import { type AddressInfo, createServer, connect as dial, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { kolo, ROOT, runProgram } from '../../support/cli.js';
 import { testSession } from '../../support/sessions.js';
 import { connect, load, loadQuery, save, single } from './graph.js';
 import { makeCertificate, PASSWORD, PORT, URL } from './server.mjs';
-
-async function listener(onSocket: (socket: Socket) => void) {
-  const server = createServer((socket) => onSocket(socket.on('error', () => undefined).resume()));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  return { server, port: (server.address() as AddressInfo).port };
-}
+import { listener, relay } from './sockets.js';
 
 const one = (options: string) => `load neo4j.\`any\` where query="return 1 as one" and ${options} as t;`;
 const login = `password="${PASSWORD}"`;
@@ -123,8 +116,7 @@ export function connecting(server: { folder(): string }) {
 
   test('with TLS, no row crosses the wire in the clear', async () => {
     const seen: Buffer[] = [];
-    const { port } = await listener((client) => {
-      const upstream = dial(PORT, '127.0.0.1').on('error', () => undefined);
+    const port = await relay((client, upstream) => {
       for (const socket of [client, upstream]) socket.on('data', (bytes) => seen.push(bytes));
       client.pipe(upstream).pipe(client);
     });

@@ -1,12 +1,11 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { type AddressInfo, createServer, connect as dial } from 'node:net';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { CLI, exitOf, folderWith, kolo } from '../../support/cli.js';
 import { cuttingProxy } from '../support/proxy.js';
 import { connect, cypher, graphSession, load, loadQuery, save, single } from './graph.js';
 import { addPeople, KNOWS } from './relationships.js';
 import { PORT } from './server.mjs';
+import { relay } from './sockets.js';
 
 const ROWS = 1600;
 const SOURCE = `select id, concat('name ', id) as name, id % 100 as a, id % 97 as b from range(${ROWS}) as t;`;
@@ -31,10 +30,8 @@ const COMMIT = Buffer.from('0002b0120000', 'hex');
  */
 async function commitCutter(delivery: 'at once' | 'never' | 'late') {
   let [commits, cuts] = [0, 0];
-  const server = createServer((client) => {
-    const upstream = dial(PORT, '127.0.0.1');
+  const port = await relay((client, upstream) => {
     let isCut = false;
-    for (const socket of [client, upstream]) socket.setNoDelay().on('error', () => undefined);
     upstream.on('data', (bytes) => (isCut ? upstream.destroy() : client.write(bytes)));
     client.on('close', () => isCut || upstream.destroy());
     client.on('data', (bytes) => {
@@ -45,9 +42,24 @@ async function commitCutter(delivery: 'at once' | 'never' | 'late') {
       else setTimeout(() => upstream.write(bytes), delivery === 'late' ? 400 : 0);
     });
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  return { port: (server.address() as AddressInfo).port, cuts: () => cuts };
+  return { port, cuts: () => cuts };
+}
+
+/** From the first commit on, cuts a connection at its first message, then one at its second, and so on. */
+async function loginCutter(how: 'end' | 'resetAndDestroy', times: number) {
+  let cuts = 0;
+  const port = await relay((client, upstream) => {
+    let messages = 0;
+    client.on('close', () => upstream.destroy());
+    upstream.pipe(client);
+    client.on('data', (bytes) => {
+      messages++;
+      if (cuts === 0 ? !bytes.equals(COMMIT) : messages !== cuts || cuts === times) return void upstream.write(bytes);
+      cuts++;
+      client[how]();
+    });
+  });
+  return { port, cuts: () => cuts };
 }
 
 const waitForItems = (count: number) =>
@@ -79,6 +91,13 @@ export function faults(server: { restart(): Promise<void> }) {
       expect([proxy.cuts(), await cypher(stored)]).toEqual([4, EXPECTED]);
     });
   }
+
+  test.each(['end', 'resetAndDestroy'] as const)('a cut at any step of a new login is retried (%s)', async (how) => {
+    const proxy = await loginCutter(how, 7);
+    const { text } = await graphSession({ port: proxy.port });
+    await text(SOURCE + save('append', `labels=":Item" and parallelism="1" and ${QUICKLY}`));
+    expect([proxy.cuts(), await cypher(NODES)]).toEqual([7, EXPECTED]);
+  });
 
   test('a query that may have run twice is reported', async () => {
     const proxy = await commitCutter('at once');

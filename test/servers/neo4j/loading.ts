@@ -1,28 +1,21 @@
-import { once } from 'node:events';
-import { type AddressInfo, connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { ENGINES } from '../../support/sessions.js';
 import { cypher, graphSession, load, loadQuery, save, single } from './graph.js';
-import { PORT } from './server.mjs';
+import { relay } from './sockets.js';
 
 /** A proxy that keeps what goes to the server, and counts what comes back. */
 async function tap() {
   const traffic = { sent: '', received: 0, port: 0 };
-  const server = createServer((client) => {
-    const upstream = connect(PORT, '127.0.0.1');
+  traffic.port = await relay((client, upstream) => {
     client.on('data', (bytes) => {
       traffic.sent += bytes.toString();
     });
     upstream.on('data', (bytes) => {
       traffic.received += bytes.length;
     });
-    for (const socket of [client, upstream]) socket.setNoDelay().on('error', () => undefined);
     client.pipe(upstream).pipe(client);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close());
-  traffic.port = (server.address() as AddressInfo).port;
   return traffic;
 }
 
