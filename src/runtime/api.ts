@@ -46,6 +46,8 @@ export interface Result extends Rows {
   readonly kind: 'table' | 'job' | 'none';
   /** How many rows there are. It computes no more than the count needs. */
   count(): Promise<number>;
+  /** How many rows the script's saves kept aside, as `maxErrors` allowed. */
+  readonly rejectedRows: number;
 }
 
 /** A registered source, as it declares itself. */

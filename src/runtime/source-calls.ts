@@ -13,7 +13,7 @@ import type { Target } from './connections.js';
 import type { SaveStep } from './prepare.js';
 
 function asSourceError(error: unknown, { source }: Target, span: Span, signal: AbortSignal): unknown {
-  throwIfCancelled(signal);
+  if (!(error instanceof KoloError && error.code === 'cancelled')) throwIfCancelled(signal);
   if (error instanceof KoloError) return withSpan(error, span);
   return new KoloError('source-failed', `${source.shortFormat}: ${messageOf(error)}`, { span, cause: error });
 }
@@ -64,6 +64,7 @@ export async function callLoad(target: Target, context: SourceContext, span: Spa
   return {
     columns: table.columns,
     rowCount: table.rowCount,
+    isRemote: table.isRemote,
     ...(table.files && { files: table.files.bind(table) }),
     async *read(request): AsyncGenerator<Batch> {
       try {
