@@ -1,7 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type DuckDBAppender, type DuckDBConnection, type DuckDBValue, ResultReturnType } from '@duckdb/node-api';
+import {
+  type DuckDBAppender,
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  type DuckDBValue,
+  ResultReturnType,
+} from '@duckdb/node-api';
 import { BOOLEAN, type DataType } from '../../data/types.js';
 import { type Batch, inBatches } from '../../data/values.js';
 import { KoloError, messageOf, throwIfCancelled } from '../../errors/kolo-error.js';
@@ -66,10 +72,14 @@ export class Connection {
   /** Streams a query whose first columns have exactly the given types. */
   async *stream(sql: string, types: readonly DataType[]): AsyncGenerator<Batch> {
     const result = await this.#watch(() => this.#raw.stream(sql));
-    for (;;) {
-      const chunk = await this.#watch(() => result.fetchChunk());
-      if (!chunk || chunk.rowCount === 0) break;
-      yield readChunk(chunk, types);
+    const fetch = (): Promise<DuckDBDataChunk | null> => this.#watch(() => result.fetchChunk());
+    for (let chunk = await fetch(); chunk && chunk.rowCount > 0; ) {
+      const rows = readChunk(chunk, types);
+      // DuckDB makes the next chunk while this one is used. If the reader stops here, its failure does not matter.
+      const next = fetch();
+      next.catch(() => undefined);
+      yield rows;
+      chunk = await next;
     }
     // The driver ends a failed stream as if it were complete, and keeps the reason to itself. Only the result's
     // type tells, and running the query again without streaming brings the reason out.
@@ -106,7 +116,9 @@ export class Connection {
       appender?.closeSync();
     }
     if (files.length === 0) return `FROM ${name}`;
-    return `FROM read_parquet([${files.map(quoteText)}], hive_partitioning = false) UNION ALL FROM ${name}`;
+    // The empty range keeps a COPY of these rows from its parallel mode, which holds ever more of them in memory.
+    return `FROM read_parquet([${files.map(quoteText)}], hive_partitioning = false) UNION ALL FROM ${name}
+      UNION ALL SELECT ${stored.map(() => 'NULL')} FROM range(0)`;
   }
 
   #newFile(): string {

@@ -1,10 +1,10 @@
 // Moves cells between Kolo and DuckDB's vectors.
 
 import * as duckdb from '@duckdb/node-api';
-import { decodeUtf8 } from '../../data/text.js';
 import { type DataType, type StructType, VOID } from '../../data/types.js';
 import type { MapEntry, Row, Value } from '../../data/values.js';
 import { fieldName } from '../../functions/duckdb-sql.js';
+import { textReader } from './text-vector.js';
 
 const fieldTypes = ({ fields }: StructType): DataType[] =>
   fields.length > 0 ? fields.map(({ type }) => type) : [VOID];
@@ -80,28 +80,6 @@ export function toDuckDb(value: Value, type: DataType): duckdb.DuckDBValue {
 }
 
 type CellReader = (index: number) => Value;
-
-/** Private parts of the driver's text vector. Its version is pinned, and the tests read texts of every length. */
-interface TextVectorParts {
-  readonly vector: Parameters<typeof duckdb.DuckDBBlobVector.fromRawVector>[0];
-  readonly dataView: DataView;
-  readonly validity: { itemValid(index: number): boolean };
-}
-
-/** The driver decodes text with a decoder that drops a leading U+FEFF, so the bytes are read instead. */
-function textReader(vector: duckdb.DuckDBVector): CellReader {
-  const { vector: raw, dataView, validity } = vector as unknown as TextVectorParts;
-  const blobs = duckdb.DuckDBBlobVector.fromRawVector(raw, vector.itemCount);
-  const slots = Buffer.from(dataView.buffer, dataView.byteOffset, dataView.byteLength);
-  return (index) => {
-    if (!validity.itemValid(index)) return null;
-    // Each text has a slot of 16 bytes: its length, then the text itself if it is short enough.
-    const [start, length] = [16 * index + 4, dataView.getUint32(16 * index, true)];
-    if (length <= 12) return slots.toString('utf8', start, start + length);
-    const blob = blobs.getItem(index);
-    return blob && decodeUtf8(blob.bytes);
-  };
-}
 
 function listReader(vector: duckdb.DuckDBListVector, readItem: CellReader): CellReader {
   return (index) => {
