@@ -88,14 +88,24 @@ export function relationshipStatement(
     return writeClause(mode === 'Append' ? 'CREATE' : 'MERGE', end, node, columns.maps(keys, others));
   });
   const counts = lists.map((list) => `size(${list})`);
+  const unwind = 'UNWIND range(0, size($rows) - 1) AS number WITH number, $rows[number] AS row';
+  const writeLink = writeClause(merges ? 'MERGE' : 'CREATE', 'rel', link, columns.maps(keys, others));
+  const shortcut = [
+    unwind,
+    ...matched.map(({ end, labels, keys }) => `MATCH (${end}${labelPattern(labels)} ${columns.maps(keys, []).keys})`),
+    // Ambiguous keys could multiply the rows without bound.
+    'WITH * LIMIT size($rows) + 1',
+    writeLink,
+    'RETURN max(id(rel)), count(*), count(DISTINCT number)',
+  ].join('\n');
   const cypher = [
-    'UNWIND range(0, size($rows) - 1) AS number WITH number, $rows[number] AS row',
+    unwind,
     ...finds,
     `CALL { WITH ${['row', ...lists].join(', ')}`,
     `WITH * WHERE ${counts.map((count) => `${count} = 1`).join(' AND ') || 'true'}`,
     `WITH ${['row', ...matched.map(({ end }) => `${end}s[0] AS ${end}`)].join(', ')}`,
     ...writes,
-    writeClause(merges ? 'MERGE' : 'CREATE', 'rel', link, columns.maps(keys, others)),
+    writeLink,
     'RETURN max(id(rel)) AS id }',
     `RETURN max(id), collect(CASE WHEN id IS NULL THEN [${['number', ...counts].join(', ')}] END)`,
   ].join('\n');
@@ -106,6 +116,7 @@ export function relationshipStatement(
   const witness = `MATCH ${link('')} WHERE id(rel) = $id RETURN id(source), id(target), properties(rel)`;
   return {
     cypher,
+    shortcut: made.length === 0 ? shortcut : undefined,
     orderedBy: mustBeAlone ? [] : (endpoints[0]?.keys.map(({ column }) => column) ?? []),
     lookups: endpoints
       .filter((endpoint) => endpoint.mode !== 'Append')

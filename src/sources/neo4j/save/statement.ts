@@ -11,6 +11,11 @@ export interface NodeKeys {
 export interface Statement {
   /** Takes the batch as `$rows`. */
   readonly cypher: string;
+  /**
+   * A faster form, for batches without a bad row. After the id it returns how many writes it made, and for how many
+   * rows. Unless both are the batch's length, it must be rolled back.
+   */
+  readonly shortcut?: string | undefined;
   /** Rows that agree in these columns are written in order, by one writer. */
   readonly orderedBy: readonly Column[];
   readonly lookups: readonly NodeKeys[];

@@ -22,6 +22,7 @@ export class Transactions {
   readonly #inDoubt = new Map<number, Attempt>();
   readonly #underWay = new Set<Promise<unknown>>();
   #takesTurns = false;
+  #hasMetBadRows = false;
 
   constructor(
     private readonly server: Server,
@@ -49,18 +50,26 @@ export class Transactions {
     }
   }
 
-  #commit(rows: readonly unknown[], attempt: Attempt, signal: AbortSignal): Promise<ItemFailure[]> {
+  async #commit(rows: readonly unknown[], attempt: Attempt, signal: AbortSignal): Promise<ItemFailure[]> {
     const { cypher, recovery } = this.statement;
-    return this.server.using('WRITE', signal, async (session) => {
+    const shortcut = this.#hasMetBadRows ? undefined : this.statement.shortcut;
+    const failures = await this.server.using('WRITE', signal, async (session) => {
       const transaction = await session.beginTransaction({ metadata: { kolo: attempt.tag } });
-      const [result = []] = rowsOf(await transaction.run(cypher, { rows }));
-      const [id] = result;
+      const [result = []] = rowsOf(await transaction.run(shortcut ?? cypher, { rows }));
+      const [id, ...counts] = result;
+      if (shortcut && counts.some((count) => Number(count) !== rows.length)) {
+        await transaction.rollback();
+        return undefined;
+      }
       const witness =
         typeof recovery === 'object' ? rowsOf(await transaction.run(recovery.witness, { id })) : undefined;
-      attempt.sent = { failures: this.statement.failures?.(result) ?? [], id, witness };
+      attempt.sent = { failures: shortcut ? [] : (this.statement.failures?.(result) ?? []), id, witness };
       await transaction.commit();
       return attempt.sent.failures;
     });
+    if (failures) return failures;
+    this.#hasMetBadRows = true;
+    return this.#commit(rows, attempt, signal);
   }
 
   async #wasWritten({ tag, sent }: Attempt, signal: AbortSignal): Promise<boolean> {
