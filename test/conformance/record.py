@@ -5,6 +5,7 @@ usage: record.py FILE.sql...    (needs Java 17 and `pip install pyspark`)
 
 Each statement is on one line. One that starts with `create` is set-up for the cases after it.
 """
+
 import json
 import logging
 import os
@@ -59,7 +60,9 @@ def ask(spark: SparkSession, sql: str) -> dict[str, Any]:
 
 
 def record(spark: SparkSession, cases: Path) -> None:
-    lines = [line.removesuffix(";") for line in cases.read_text("utf-8").split("\n") if line and not line.startswith("--")]
+    lines = [
+        line.removesuffix(";") for line in cases.read_text("utf-8").split("\n") if line and not line.startswith("--")
+    ]
     answers = [json.dumps(ask(spark, sql), ensure_ascii=False) + "\n" for sql in lines]
     cases.with_suffix(".jsonl").write_text("".join(answers), "utf-8")
 
