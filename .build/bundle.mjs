@@ -40,6 +40,7 @@ const TARGETS = [
     entryPoints: { command: 'src/cli/main.ts' },
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
+    define: { 'import.meta.dirname': '__dirname' },
     minifyWhitespace: true,
     minifySyntax: true,
     supported: { 'dynamic-import': false },

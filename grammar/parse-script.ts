@@ -1,15 +1,30 @@
 import { type IToken, tokenMatcher } from 'chevrotain';
 import { fail } from '../src/errors/kolo-error.js';
-import type { SourceText } from '../src/errors/span.js';
+import { type SourceText, spanText } from '../src/errors/span.js';
 import { didYouMean } from '../src/errors/suggest.js';
 import { BaseParser, unquoteName } from './base-parser.js';
-import { lexScript, type SpanMap } from './lexer.js';
+import { nestBranches } from './branches.js';
+import { endOffset, lexScript, type SpanMap } from './lexer.js';
 import type { Name } from './query-ast.js';
 import type { Address, Option, Statement, Template } from './script-ast.js';
-import { AnyName, Backquoted, Bang, Block, Dot, Equals, Minus, Quoted, Script, Semicolon, SqlText } from './tokens.js';
+import {
+  AnyName,
+  Backquoted,
+  Bang,
+  Block,
+  Comma,
+  Dot,
+  Equals,
+  Minus,
+  Quoted,
+  Script,
+  Semicolon,
+  SqlText,
+  Stray,
+} from './tokens.js';
 
-const STATEMENTS = ['connect', 'load', 'select', 'save', 'set', 'with', 'create'];
-const UNSUPPORTED = /^(?:run|train|predict|register|include|insert|drop|refresh)$/i;
+const STATEMENTS = ['connect', 'load', 'select', 'save', 'set', 'with', 'create', 'run', 'register', 'include'];
+const UNSUPPORTED = /^(?:insert|drop|refresh)$/i;
 
 export class ScriptParser extends BaseParser {
   constructor(validateGrammar = false) {
@@ -42,6 +57,9 @@ export class ScriptParser extends BaseParser {
       [Script.LOAD, 'load FORMAT.`PATH` where key="value" as TABLE;'],
       [Script.SAVE, 'save [overwrite|append|ignore] TABLE as FORMAT.`PATH` where key="value";'],
       [Script.SET, 'set NAME="value";'],
+      [Script.RUN, 'run TABLE as TRANSFORM.`` where key="value" as OUTPUT;'],
+      [Script.REGISTER, "register ScriptUDF.`` as NAME where code='''…''';"],
+      [Script.INCLUDE, 'include KIND.`PATH`;'],
     ]);
     const form = forms.get(this.tokens[start]?.tokenType ?? Semicolon);
     return form && `the form is: ${form}`;
@@ -51,14 +69,13 @@ export class ScriptParser extends BaseParser {
     const quoted = token.tokenType === Backquoted || tokenMatcher(token, Quoted);
     const trim = token.tokenType === Block ? 3 : Number(quoted);
     const text = token.tokenType === Backquoted ? unquoteName(token) : token.image.slice(trim, -trim || undefined);
-    return { text, span: this.spanOf(token, trim) };
+    return { text, span: this.spanOf(token, trim), isBlock: token.tokenType === Block };
   }
 
   #refuseUnsupported(): void {
     const token = this.LA(1);
-    if (token.tokenType !== Bang && !UNSUPPORTED.test(token.image)) return;
-    const what = token.tokenType === Bang ? '!commands' : `${token.image.toLowerCase()} statements`;
-    fail('not-supported', `${what} are not supported`, {
+    if (!UNSUPPORTED.test(token.image)) return;
+    fail('not-supported', `${token.image.toLowerCase()} statements are not supported`, {
       span: this.spanOf(token),
       hint: `the statements are ${STATEMENTS.join(', ')}`,
     });
@@ -84,6 +101,10 @@ export class ScriptParser extends BaseParser {
         { ALT: () => this.SUBRULE(this.load) },
         { ALT: () => this.SUBRULE(this.save) },
         { ALT: () => this.SUBRULE(this.set) },
+        { ALT: () => this.SUBRULE(this.run) },
+        { ALT: () => this.SUBRULE(this.register) },
+        { ALT: () => this.SUBRULE(this.include) },
+        { ALT: () => this.SUBRULE(this.command) },
         { ALT: () => this.SUBRULE(this.sql) },
       ]),
   );
@@ -142,6 +163,63 @@ export class ScriptParser extends BaseParser {
     });
     const options = this.SUBRULE(this.options);
     return { kind: 'set', name, value, options, span: this.spanFrom(first) };
+  });
+
+  private readonly run = this.RULE('run', (): Statement => {
+    const first = this.LA(1);
+    this.oneOf(0, Script.RUN, Script.TRAIN, Script.PREDICT);
+    const input = this.SUBRULE(this.tableName);
+    this.oneOf(1, Script.AS, Script.INTO);
+    const address = this.SUBRULE(this.address);
+    const output = this.OPTION(() => this.CONSUME2(Script.AS) && this.SUBRULE1(this.tableName));
+    const later = this.SUBRULE(this.options);
+    return { kind: 'run', input, address: this.#withOptions(address, later), output, span: this.spanFrom(first) };
+  });
+
+  private readonly register = this.RULE('register', (): Statement => {
+    const first = this.CONSUME(Script.REGISTER);
+    const address = this.SUBRULE(this.address);
+    this.CONSUME(Script.AS);
+    const name = this.SUBRULE(this.tableName);
+    const later = this.SUBRULE(this.options);
+    return { kind: 'register', address: this.#withOptions(address, later), name, span: this.spanFrom(first) };
+  });
+
+  #withOptions(address: Address, later: readonly Option[]): Address {
+    return this.ACTION(() => ({ ...address, options: [...address.options, ...later] }));
+  }
+
+  private readonly include = this.RULE('include', (): Statement => {
+    const first = this.CONSUME(Script.INCLUDE);
+    return { kind: 'include', address: this.SUBRULE(this.address), span: this.spanFrom(first) };
+  });
+
+  private readonly command = this.RULE('command', (): Statement => {
+    const first = this.CONSUME(Bang);
+    const name = this.name(1, AnyName);
+    const args: Template[] = [];
+    this.MANY(() => args.push(this.SUBRULE(this.argument)));
+    return { kind: 'command', name, args, span: this.spanFrom(first) };
+  });
+
+  /** A quoted text, or anything up to the next space. */
+  private readonly argument = this.RULE('argument', (): Template => {
+    const first = this.LA(1);
+    const continues = (): boolean =>
+      this.LA(1) === first || (endOffset(this.LA(0)) === this.LA(1).startOffset && !this.at(1, Backquoted));
+    const bare = (): Template => {
+      this.AT_LEAST_ONE({ GATE: continues, DEF: () => this.oneOf(1, AnyName, Dot, Minus, Comma, Equals, Bang, Stray) });
+      const span = this.spanFrom(first);
+      return this.ACTION(() => ({ text: spanText(span), span }));
+    };
+    return this.OR({
+      DEF: [
+        { ALT: () => this.#template(this.CONSUME(Quoted)) },
+        { ALT: () => this.#template(this.CONSUME(Backquoted)) },
+        { ALT: bare },
+      ],
+      IGNORE_AMBIGUITIES: true,
+    });
   });
 
   private readonly sql = this.RULE('sql', (): Statement => {
@@ -207,5 +285,5 @@ let parser: ScriptParser | undefined;
 
 export function parseScript(source: SourceText): Statement[] {
   parser ??= new ScriptParser();
-  return parser.parseScript(source);
+  return nestBranches(parser.parseScript(source));
 }

@@ -4,9 +4,10 @@ import { fail, KoloError } from '../src/errors/kolo-error.js';
 import { nearest } from '../src/errors/suggest.js';
 import { unquoteName } from './base-parser.js';
 import { lexSql, type SpanMap } from './lexer.js';
-import type { SqlStatement } from './query-ast.js';
+import type { Condition, Expression, FunctionStatement, SqlStatement } from './query-ast.js';
 import { QueryRules } from './query-rules.js';
-import { AnyName, CloseParen, Comma, Less, OpenParen, Sql, Word } from './tokens.js';
+import { tableNamesIn } from './table-names.js';
+import { AnyName, CloseParen, Comma, Identifier, Less, OpenParen, Semicolon, Sql, Word } from './tokens.js';
 
 const OFTEN_MISSPELT = [
   'select',
@@ -28,15 +29,29 @@ const OFTEN_MISSPELT = [
 ];
 const UNSUPPORTED_CLAUSES = ['tablesample', 'qualify', 'within', 'collate'];
 
+/** Parses a text that is not part of a script, so that its errors leave the place to the statement that it came from. */
+function outsideScripts<T>(what: 'schema' | 'query', text: string, parse: (spanOf: SpanMap) => T): T {
+  try {
+    return parse((start, end) => ({ source: { name: '', text }, start, end }));
+  } catch (error) {
+    if (!(error instanceof KoloError)) throw error;
+    const place = error.span ? ` at character ${error.span.start + 1}` : '';
+    const usual = what === 'schema' ? 'write names and types, as in "id bigint, name string"' : undefined;
+    return fail(error.code, `invalid ${what}${place}: ${error.message.replace('the statement', `the ${what}`)}`, {
+      hint: error.hint ?? usual,
+    });
+  }
+}
+
 export class SqlParser extends QueryRules {
   constructor(validateGrammar = false) {
     super(validateGrammar);
     this.performSelfAnalysis();
   }
 
-  parseStatement(text: string, spanOf: SpanMap): SqlStatement {
+  parseStatement(text: string, spanOf: SpanMap): SqlStatement | FunctionStatement {
     const tokens = lexSql(text, spanOf);
-    if (tokens[0]?.tokenType === Sql.CREATE) return this.parse(tokens, spanOf, () => this.createView());
+    if (tokens[0]?.tokenType === Sql.CREATE) return this.parse(tokens, spanOf, () => this.create());
     // A final `as NAME` always names the statement's table, never a column.
     const [marker, name] = tokens.slice(-2);
     const isNamed = marker?.tokenType === Sql.AS && name !== undefined && tokenMatcher(name, AnyName);
@@ -44,6 +59,20 @@ export class SqlParser extends QueryRules {
     if (!isNamed) return { form: 'select', query, alias: undefined };
     const span = spanOf(name.startOffset, name.startOffset + name.image.length);
     return { form: 'select', query, alias: { name: { text: unquoteName(name), span }, columns: undefined } };
+  }
+
+  parseValueQuery(text: string, spanOf: SpanMap): SqlStatement {
+    const tokens = lexSql(text.replace(/;\s*$/, ''), spanOf);
+    return { form: 'select', alias: undefined, query: this.parse(tokens, spanOf, () => this.query()) };
+  }
+
+  parseCondition(text: string, spanOf: SpanMap): Condition {
+    this.bindsVariables = true;
+    try {
+      return this.parse(lexSql(text, spanOf), spanOf, () => this.condition());
+    } finally {
+      this.bindsVariables = false;
+    }
   }
 
   parseSchema(text: string): Schema {
@@ -58,19 +87,11 @@ export class SqlParser extends QueryRules {
     return this.#parseOptionValue(text, () => this.dataType());
   }
 
-  /** The text is not part of a script, so its errors leave the place to the statement that it came from. */
   #parseOptionValue<T>(text: string, rule: (tokens: IToken[]) => T): T {
-    const spanOf: SpanMap = (start, end) => ({ source: { name: '', text }, start, end });
-    try {
+    return outsideScripts('schema', text, (spanOf) => {
       const tokens = lexSql(text, spanOf);
       return this.parse(tokens, spanOf, () => rule(tokens));
-    } catch (error) {
-      if (!(error instanceof KoloError)) throw error;
-      const place = error.span ? ` at character ${error.span.start + 1}` : '';
-      return fail(error.code, `invalid schema${place}: ${error.message.replace('the statement', 'the schema')}`, {
-        hint: error.hint ?? 'write names and types, as in "id bigint, name string"',
-      });
-    }
+    });
   }
 
   protected hintFor(index: number): string | undefined {
@@ -90,21 +111,52 @@ export class SqlParser extends QueryRules {
     return token?.tokenType === Word ? 'is a comma or an operator missing before it?' : undefined;
   }
 
-  private readonly createView = this.RULE('createView', (): SqlStatement => {
+  private readonly condition = this.RULE('condition', (): Condition => {
+    const bindings: Expression[][] = [];
+    this.MANY(() => {
+      this.CONSUME(Sql.SELECT);
+      bindings.push(this.SUBRULE(this.namedExpressions));
+      this.CONSUME(Semicolon);
+    });
+    const test = this.SUBRULE(this.expression);
+    this.accept(1, Semicolon);
+    return { bindings: bindings.flat(), test };
+  });
+
+  private readonly create = this.RULE('create', (): SqlStatement | FunctionStatement => {
     const first = this.CONSUME(Sql.CREATE);
     const replaces = this.OPTION(() => this.CONSUME(Sql.OR) && this.CONSUME(Sql.REPLACE));
     this.ACTION(() => {
       if (this.at(1, Sql.TEMPORARY, Sql.TEMP) && !this.at(2, Sql.TABLE)) return;
-      fail('not-supported', 'only temporary views can be created', {
+      fail('not-supported', 'only temporary views and functions can be created', {
         span: this.spanFrom(first),
         hint: 'write: create temporary view NAME as select …',
       });
     });
     this.oneOf(0, Sql.TEMPORARY, Sql.TEMP);
+    return this.OR1<SqlStatement | FunctionStatement>({
+      DEF: [
+        { ALT: () => this.SUBRULE(this.view, { ARGS: [replaces !== undefined] }) },
+        { ALT: () => this.SUBRULE(this.sqlFunction, { ARGS: [replaces !== undefined] }) },
+      ],
+      ERR_MSG: 'view or function',
+    });
+  });
+
+  private readonly view = this.RULE('view', (replaces: boolean): SqlStatement => {
     this.CONSUME(Sql.VIEW);
     const alias = this.SUBRULE(this.tableAlias);
     this.CONSUME(Sql.AS);
     return { form: replaces ? 'createOrReplace' : 'create', alias, query: this.SUBRULE(this.query) };
+  });
+
+  private readonly sqlFunction = this.RULE('sqlFunction', (replaces: boolean): FunctionStatement => {
+    this.CONSUME(Sql.FUNCTION);
+    const name = this.name(0, Identifier);
+    const parameters = this.parenthesized(0, () => this.OPTION(() => this.SUBRULE(this.fields))) ?? [];
+    const returns = this.OPTION1(() => this.CONSUME(Sql.RETURNS) && this.SUBRULE(this.dataType));
+    this.CONSUME(Sql.RETURN);
+    return { form: 'function', replaces, name, parameters, returns, body: this.SUBRULE(this.expression) };
   });
 }
 
@@ -115,10 +167,22 @@ function parser(): SqlParser {
   return shared;
 }
 
-export const parseSql = (text: string, spanOf: SpanMap): SqlStatement => parser().parseStatement(text, spanOf);
+/** Reads a query that names no table, so that a final `as x` is an alias. */
+export const parseValueQuery = (text: string, spanOf: SpanMap): SqlStatement => parser().parseValueQuery(text, spanOf);
+
+export const parseCondition = (text: string, spanOf: SpanMap): Condition => parser().parseCondition(text, spanOf);
+
+export const parseSql = (text: string, spanOf: SpanMap): SqlStatement | FunctionStatement =>
+  parser().parseStatement(text, spanOf);
 
 /** Reads a list of columns, such as `id bigint, tags array<string>`. */
 export const parseSchema = (text: string): Schema => parser().parseSchema(text);
 
 /** Reads one type, such as `decimal(10,2)`. */
 export const parseType = (text: string): DataType => parser().parseType(text);
+
+/** The tables that a query reads, in the order in which it names them. */
+export function tablesReadBy(text: string): string[] {
+  const sql = outsideScripts('query', text, (spanOf) => parseSql(text.replace(/;\s*$/, ''), spanOf));
+  return sql.form === 'function' ? [] : tableNamesIn(sql.query);
+}

@@ -1,4 +1,4 @@
-import type { DataType } from '../src/data/types.js';
+import type { DataType, Schema } from '../src/data/types.js';
 import type { Value } from '../src/data/values.js';
 import type { Span } from '../src/errors/span.js';
 
@@ -195,4 +195,20 @@ export interface SqlStatement {
   /** The table that it defines, if any. */
   readonly alias: TableAlias | undefined;
   readonly form: 'select' | 'create' | 'createOrReplace';
+}
+
+/** `create temporary function name(parameter type, …) [returns type] return body`. */
+export interface FunctionStatement {
+  readonly form: 'function';
+  readonly replaces: boolean;
+  readonly name: Name;
+  readonly parameters: Schema;
+  readonly returns: DataType | undefined;
+  readonly body: Expression;
+}
+
+/** What `!if` and `!assert` test: `select length(:s) as :n; :n > 2`. */
+export interface Condition {
+  readonly bindings: readonly Expression[];
+  readonly test: Expression;
 }

@@ -6,6 +6,7 @@ import {
   AnyName,
   BareAlias,
   CloseParen,
+  Colon,
   Comma,
   Dot,
   Identifier,
@@ -34,6 +35,9 @@ const JOIN_TYPES = new Map<string, JoinType>([
 
 /** Rules for what follows `from`. */
 export abstract class RelationRules extends ExpressionRules {
+  /** In the condition of `!if`, `select … as :name` names a variable. */
+  protected bindsVariables = false;
+
   /** `expression [as] name`. A keyword such as `left` is an alias too when the item ends right after it. */
   protected readonly namedExpression = this.RULE('namedExpression', (): Expression => {
     const first = this.LA(1);
@@ -43,7 +47,13 @@ export abstract class RelationRules extends ExpressionRules {
       DEF: () =>
         this.OR([
           { ALT: () => [this.name(0, Identifier)] },
-          { ALT: () => this.CONSUME(Sql.AS) && this.SUBRULE(this.nameOrNames) },
+          {
+            ALT: () => {
+              this.CONSUME(Sql.AS);
+              this.OPTION1({ GATE: () => this.bindsVariables, DEF: () => this.CONSUME(Colon) });
+              return this.SUBRULE(this.nameOrNames);
+            },
+          },
         ]),
     });
     return names ? { kind: 'aliased', expression, names, span: this.spanFrom(first) } : expression;

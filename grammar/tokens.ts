@@ -45,6 +45,13 @@ const BlockComment = createToken({
 
 const WORD = /[\w\u00c0-\u1fff\u3040-\ud7ff]+/;
 export const Word = createToken({ name: 'Word', label: 'a name', pattern: WORD, categories: [BareAlias] });
+/** Outside SQL, a name may hold variables: `sales_${year}`. */
+export const TemplateWord = createToken({
+  name: 'TemplateWord',
+  label: 'a name',
+  pattern: /\w*(?:\$!?\{[^{}\r\n;]*\}\w*)+/,
+  categories: [AnyName],
+});
 export const Backquoted = multiline('Backquoted', /`[^`]*(?:``[^`]*)*`/, {
   label: 'a `backquoted` text',
   categories: [BareAlias],
@@ -136,6 +143,7 @@ export const LEXER_MODES = {
   script: [
     ...SKIPPED,
     EndStatement,
+    TemplateWord,
     Word,
     Block,
     UnclosedBlock,

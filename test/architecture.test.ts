@@ -17,7 +17,17 @@ const ALLOWED = {
   'src/engines': QUERIES,
   'src/plugin': [...QUERIES, 'grammar'],
   'src/sources': ['src/plugin/index.js'],
-  'src/runtime': [...QUERIES, 'grammar', 'src/analyzer', 'src/engines', 'src/plugin', 'src/sources/index.js'],
+  'src/transforms': ['src/plugin/index.js', 'src/sources/json/texts.js'],
+  'src/runtime': [
+    ...QUERIES,
+    'package.json',
+    'src/transforms/index.js',
+    'grammar',
+    'src/analyzer',
+    'src/engines',
+    'src/plugin',
+    'src/sources/index.js',
+  ],
 };
 
 test.each(Object.entries(ALLOWED))('%s imports only the layers under it', (folder, allowed) => {

@@ -12,7 +12,6 @@ import {
   type FunctionDefinition,
   type Generated,
 } from '../functions/definition.js';
-import { FUNCTIONS } from '../functions/registry.js';
 import { columnRef, type Expr, isVolatile, literal, newColumn } from '../plan/expression.js';
 import { columnsUsedBy } from '../plan/references.js';
 import type { Clause } from './clause.js';
@@ -24,10 +23,10 @@ import { bindWindow } from './windows.js';
 
 type AggregateDefinition = Extract<FunctionDefinition, { kind: 'aggregate' | 'window' }>;
 
-function definitionOf({ name }: Call): FunctionDefinition {
+function definitionOf({ name }: Call, { context: { functions } }: Clause): FunctionDefinition {
   return (
-    FUNCTIONS.get(name) ??
-    fail('unknown-function', `unknown function ${name}`, { hint: didYouMean(name, FUNCTIONS.keys()) })
+    functions.get(name) ??
+    fail('unknown-function', `unknown function ${name}`, { hint: didYouMean(name, functions.keys()) })
   );
 }
 
@@ -152,7 +151,7 @@ function bindGrouping(node: Call, clause: Clause): Expr {
 
 export function bindCall(node: Call, clause: Clause): Expr {
   if (node.name === 'grouping' || node.name === 'grouping_id') return bindGrouping(node, clause);
-  const definition = definitionOf(node);
+  const definition = definitionOf(node, clause);
   refuseModifiers(node, definition);
   if (definition.kind === 'scalar') return withArguments(node, definition, clause, definition.bind);
   if (definition.kind === 'generator') {
@@ -163,10 +162,11 @@ export function bindCall(node: Call, clause: Clause): Expr {
   return fail('invalid-query', `${node.name} needs a window`, { hint: 'add: over (order by …)' });
 }
 
-export const isGenerator = ({ name }: Call): boolean => FUNCTIONS.get(name)?.kind === 'generator';
+export const isGenerator = ({ name }: Call, { context }: Clause): boolean =>
+  context.functions.get(name)?.kind === 'generator';
 
 export function bindGenerator(node: Call, clause: Clause): Generated {
-  const definition = definitionOf(node);
+  const definition = definitionOf(node, clause);
   refuseModifiers(node, definition);
   if (definition.kind !== 'generator') fail('invalid-query', `${node.name} does not make rows`);
   return withArguments(node, definition, clause, definition.bind);

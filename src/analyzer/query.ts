@@ -29,7 +29,7 @@ function withCommonTables({ commonTables, isRecursive }: Query, context: Context
         }
         return defined.get(name) ?? context.tables.get(name);
       },
-      keys: () => new Set([...defined.keys(), ...context.tables.keys()]).keys(),
+      keys: () => [...defined.keys(), ...context.tables.keys()],
     },
   });
   for (const table of commonTables) {
@@ -110,7 +110,12 @@ function analyzeQuery(query: Query, around: Context, outer: Scope): Plan {
   });
 }
 
+/** What a statement may refer to. */
+export type Environment = Omit<Context, 'depth' | 'analyzeQuery'>;
+
+export const contextOf = (environment: Environment): Context => ({ ...environment, depth: 0, analyzeQuery });
+
 /** Turns a statement's query into a typed plan, with Spark's names, types and casts. */
-export function analyze({ query, alias }: SqlStatement, context: Omit<Context, 'depth' | 'analyzeQuery'>): Plan {
-  return renamed(analyzeQuery(query, { ...context, depth: 0, analyzeQuery }, Scope.EMPTY), alias);
+export function analyze({ query, alias }: SqlStatement, environment: Environment): Plan {
+  return renamed(analyzeQuery(query, contextOf(environment), Scope.EMPTY), alias);
 }

@@ -3,6 +3,7 @@ import { STRING, sameName } from '../data/types.js';
 import { atSpan, fail } from '../errors/kolo-error.js';
 import { joinSpans, type Span } from '../errors/span.js';
 import { didYouMean } from '../errors/suggest.js';
+import type { FunctionDefinition } from '../functions/definition.js';
 import { extract } from '../functions/families/structs.js';
 import { type Column, columnRef, type Expr, fingerprint, literal } from '../plan/expression.js';
 import type { Plan } from '../plan/plan.js';
@@ -23,11 +24,17 @@ export interface BoundRelation {
   readonly bindings: readonly Binding[];
 }
 
+export interface Lookup<T> {
+  get(name: string): T | undefined;
+  keys(): Iterable<string>;
+}
+
 /** What every part of one statement's analysis shares. */
 export interface Context {
   /** By name in lower case. */
-  readonly tables: Pick<ReadonlyMap<string, Plan>, 'get' | 'keys'>;
-  readonly parameters: ReadonlyMap<string, Expr>;
+  readonly tables: Lookup<Plan>;
+  readonly functions: Lookup<FunctionDefinition>;
+  readonly parameters: Lookup<Expr>;
   /** When the statement started, in microseconds. */
   readonly now: bigint;
   /** How many expressions, joins and set operations are around the part being analyzed. */

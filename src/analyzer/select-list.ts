@@ -69,7 +69,7 @@ export function bindSelectList(
   const clause = clauseFor(aliases);
   const bindingsOfItem = (item: Expression): readonly Binding[] => {
     const [node, names] = item.kind === 'aliased' ? [item.expression, item.names] : [item, []];
-    if (node.kind === 'call' && isGenerator(node)) {
+    if (node.kind === 'call' && isGenerator(node, clause)) {
       const explosion = explosionOf(bindGenerator(node, clause), names);
       explosions.push(explosion);
       return explosion.bindings;

@@ -1,4 +1,4 @@
-import type { Session, SessionOptions } from '../runtime/api.js';
+import { ENGINE_CHOICES, type Session, type SessionOptions } from '../runtime/api.js';
 import type { Arguments, Flag } from './arguments.js';
 import type { Output } from './output.js';
 import type { Reporter } from './reporter.js';
@@ -37,4 +37,17 @@ export const PLUGIN_FLAG: Flag = {
   value: 'MODULE',
   repeats: true,
   description: 'Load a plugin from a file or an installed package',
+};
+
+export const ENGINE_FLAG: Flag = {
+  name: 'engine',
+  value: 'ENGINE',
+  description: `${ENGINE_CHOICES.join(', ')} (default: auto)`,
+};
+
+export const SET_FLAG: Flag = {
+  name: 'set',
+  value: 'NAME=VALUE',
+  repeats: true,
+  description: 'Set the variable ${NAME}',
 };

@@ -19,6 +19,7 @@ export interface ErrorStyle {
 
 const DEFAULT_COLUMNS = 120;
 const NARROWEST_EXCERPT = 30;
+const LONGEST_CHAIN = 10;
 const ELLIPSIS = '...';
 const STACK_FRAME = /\n\s+at (?:.*:\d+:\d+\)?|.*\((?:<anonymous>|index \d+)\))(?=\n|$)/g;
 
@@ -86,5 +87,9 @@ export async function formatError(error: unknown, style: ErrorStyle = {}): Promi
   }
   const { message, hint, location, excerpt } = error;
   const lines = excerpt && location ? await excerptLines(excerpt, location.line, style) : [];
-  return formatDiagnostic({ severity: 'error', message, hint, location }, paint, lines);
+  const chain = error.chain
+    .slice(0, LONGEST_CHAIN)
+    .map(({ what, location: from }) => escapeControls(`  in ${what}, from ${formatLocation(from)}`));
+  if (error.chain.length > LONGEST_CHAIN) chain.push(`  and ${error.chain.length - LONGEST_CHAIN} more`);
+  return formatDiagnostic({ severity: 'error', message, hint, location }, paint, [...lines, ...chain]);
 }

@@ -5,8 +5,9 @@ import { type Command, type CommandContext, EXIT } from './command.js';
 import { commandHelp, generalHelp, VERSION_FLAG } from './help.js';
 import { runCommand } from './run-command.js';
 import { sourcesCommand } from './sources-command.js';
+import { testCommand } from './test-command.js';
 
-export const COMMANDS: readonly Command[] = [runCommand, sourcesCommand];
+export const COMMANDS: readonly Command[] = [runCommand, testCommand, sourcesCommand];
 
 function findCommand(name: string): Command {
   const command = COMMANDS.find((each) => each.name === name);

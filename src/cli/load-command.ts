@@ -35,12 +35,12 @@ export function loadCommand(folder: string, { useCache }: { useCache: boolean })
   const filename = join(folder, 'command.cjs');
   const cacheFile = join(folder, 'command.cache');
   const source = readFileSync(filename);
-  const script = new Script(`(function (module, exports, require) {${source}\n})`, {
+  const script = new Script(`(function (module, exports, require, __dirname) {${source}\n})`, {
     filename,
     cachedData: useCache ? readCache(cacheFile, source) : undefined,
   });
   const module = { exports: {} };
-  script.runInThisContext()(module, module.exports, createRequire(filename));
+  script.runInThisContext()(module, module.exports, createRequire(filename), folder);
   return {
     main: (module.exports as typeof command).main,
     cacheFile,

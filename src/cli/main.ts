@@ -1,6 +1,7 @@
 // The life of the process: however a command ends, its session is closed and the exit code tells what happened.
 
 import { KoloError, messageOf } from '../errors/kolo-error.js';
+import type { Plugin } from '../plugin/source.js';
 import type { Session } from '../runtime/api.js';
 import { type CommandContext, EXIT, type Host } from './command.js';
 import { dispatch } from './dispatch.js';
@@ -38,15 +39,15 @@ export async function main(argv: readonly string[], host: Host): Promise<never> 
   const reporter = new Reporter(process.stderr);
   const controller = new AbortController();
   let session: Session | undefined;
+  let plugins: Plugin[] | undefined;
   const context: CommandContext = {
     output: new Output(controller.signal),
     reporter,
     signal: controller.signal,
     async openSession(pluginModules, options) {
       const { openSession } = await import('../runtime/session.js');
-      const plugins =
-        pluginModules.length > 0 ? await (await import('./plugins.js')).loadPlugins(pluginModules, host) : [];
-      session = await openSession({ ...options, plugins, onEvent: reporter.onEvent });
+      plugins ??= pluginModules.length > 0 ? await (await import('./plugins.js')).loadPlugins(pluginModules, host) : [];
+      session = await openSession({ onEvent: reporter.onEvent, ...options, plugins });
       return session;
     },
   };

@@ -43,7 +43,11 @@ function redirectImports(): void {
 function isPlugin(value: unknown): value is Plugin {
   if (Array.isArray(value)) return value.length > 0 && value.every(isPlugin);
   if (typeof value !== 'object' || value === null) return false;
-  return 'shortFormat' in value || ('register' in value && typeof value.register === 'function');
+  return (
+    'shortFormat' in value ||
+    ('name' in value && ('run' in value || 'returns' in value)) ||
+    ('register' in value && typeof value.register === 'function')
+  );
 }
 
 /** The default export, or else the named exports that are plugins. */

@@ -1,7 +1,7 @@
 import type { SourceText } from '../errors/span.js';
 import { ENGINE_CHOICES, type Result } from '../runtime/api.js';
 import { type Arguments, type Flag, UsageError } from './arguments.js';
-import { type Command, type CommandContext, EXIT, PLUGIN_FLAG } from './command.js';
+import { type Command, type CommandContext, ENGINE_FLAG, EXIT, PLUGIN_FLAG, SET_FLAG } from './command.js';
 import { readScriptFile, readStandardInput } from './read-script.js';
 import { DEFAULT_MAX_ROWS, formatTable } from './table.js';
 import { escapeControls, paintFor } from './terminal.js';
@@ -17,9 +17,9 @@ const FLAGS = {
     value: 'N',
     description: `Rows that a table shows, or all (default: ${DEFAULT_MAX_ROWS})`,
   },
-  engine: { name: 'engine', value: 'ENGINE', description: `${ENGINE_CHOICES.join(', ')} (default: auto)` },
+  engine: ENGINE_FLAG,
   home: { name: 'home', value: 'DIR', description: 'Keep every path in the script under DIR' },
-  set: { name: 'set', value: 'NAME=VALUE', repeats: true, description: 'Set the variable ${NAME}' },
+  set: SET_FLAG,
   param: { name: 'param', value: 'NAME=VALUE', repeats: true, description: 'Bind :NAME to the string VALUE' },
   plugin: PLUGIN_FLAG,
 } satisfies Record<string, Flag>;

@@ -1,4 +1,4 @@
-import { type Location, lineAt, locate, type Span } from './span.js';
+import { asWritten, type ChainLink, chainOf, type Location, lineAt, locate, type Span } from './span.js';
 
 export type ErrorCode =
   | 'syntax'
@@ -9,6 +9,8 @@ export type ErrorCode =
   | 'ambiguous-column'
   | 'unknown-function'
   | 'unknown-source'
+  | 'unknown-transform'
+  | 'unknown-command'
   | 'unknown-variable'
   | 'unknown-parameter'
   | 'invalid-query'
@@ -25,6 +27,8 @@ export type ErrorCode =
   | 'io'
   | 'source-failed'
   | 'query-failed'
+  | 'command-failed'
+  | 'assertion-failed'
   | 'cancelled'
   | 'session-closed'
   | 'internal';
@@ -35,6 +39,8 @@ export interface ErrorDetails {
   /** What to do about it. */
   readonly hint?: string | undefined;
   readonly cause?: unknown;
+  /** Default: the chain that led to `span`. */
+  readonly chain?: readonly ChainLink[] | undefined;
 }
 
 /** One line of a script, with the range at fault as UTF-16 offsets into `text`. */
@@ -52,15 +58,18 @@ export class KoloError extends Error {
   readonly code: ErrorCode;
   readonly hint: string | undefined;
   readonly location: Location | undefined;
+  /** The macro calls and includes that led to `location`, from the innermost outwards. */
+  readonly chain: readonly ChainLink[];
   // Private, so that logging an error never prints the script and the passwords in it.
   readonly #span: Span | undefined;
 
-  constructor(code: ErrorCode, message: string, { span, hint, cause }: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, { span, hint, cause, chain }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     this.hint = hint;
     this.location = span && locate(span);
-    this.#span = span;
+    this.chain = chain ?? (span ? chainOf(span) : []);
+    this.#span = span && asWritten(span);
     Object.defineProperty(this, BRAND, { value: true });
   }
 

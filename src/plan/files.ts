@@ -48,7 +48,13 @@ export interface ParquetLayout {
   readonly fields: Schema;
 }
 
-export type FileLayout = CsvLayout | JsonLayout | ParquetLayout;
+/** A file that the engine itself has stored a table in, with its own names and types. */
+export interface StoredLayout {
+  readonly format: 'stored';
+  readonly fields: Schema;
+}
+
+export type FileLayout = CsvLayout | JsonLayout | ParquetLayout | StoredLayout;
 
 export interface ScannedFile {
   readonly path: string;

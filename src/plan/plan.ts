@@ -178,7 +178,7 @@ export function makePlan(operator: Operator): Plan {
   const depth = 1 + plansUnder(operator).reduce((deepest, plan) => Math.max(deepest, plan.depth), 0);
   if (depth > MAX_PLAN_DEPTH) {
     fail('too-deep', `this query and the tables under it are more than ${MAX_PLAN_DEPTH} steps deep`, {
-      hint: 'save a table halfway, and load it again',
+      hint: 'split it into several statements',
     });
   }
   return { ...operator, columns: outputOf(operator), depth };

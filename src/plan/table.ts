@@ -28,5 +28,5 @@ export interface Table {
   /** Yields the rows from the start, each time it is called. */
   read(request: ReadRequest): AsyncIterable<Batch> | Iterable<Batch>;
   /** The same rows as files that DuckDB can scan itself. Asked anew for each query. */
-  files?(): FileScan | Promise<FileScan>;
+  files?(signal: AbortSignal): FileScan | Promise<FileScan>;
 }

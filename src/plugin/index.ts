@@ -1,6 +1,6 @@
 // The public plugin API. Built-in sources import nothing else from the project.
 
-export { parseSchema, parseType } from '../../grammar/parse-sql.js';
+export { parseSchema, parseType, tablesReadBy } from '../../grammar/parse-sql.js';
 export { civilDate, civilTime, daysOf, isValidDate, startOfDay } from '../data/calendar.js';
 export { compareStrings, keyOf } from '../data/compare.js';
 export { datetimeFormatter, datetimeParser } from '../data/datetime-pattern.js';
@@ -24,6 +24,7 @@ export {
   FLOAT,
   INT,
   isNested,
+  isNumeric,
   type MapType,
   mapType,
   type Schema,
@@ -48,6 +49,8 @@ export type * from '../plan/table.js';
 export type * from './params.js';
 export * from './source.js';
 export * from './tables.js';
+export * from './transform.js';
+export type * from './user-function.js';
 export {
   BadRow,
   type BatchSink,

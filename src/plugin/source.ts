@@ -5,6 +5,8 @@ import type { FileEngine } from '../plan/file-engine.js';
 import type { FileWrite, FileWriteResult } from '../plan/file-write.js';
 import type { Table } from '../plan/table.js';
 import type { Params, ParamValues } from './params.js';
+import type { Transform } from './transform.js';
+import type { UserFunction } from './user-function.js';
 
 export type SaveMode = 'errorIfExists' | 'overwrite' | 'append' | 'ignore';
 
@@ -107,6 +109,11 @@ export interface DataSource<Declared extends Params = Params> {
   /** Default: the connection's alias and the table. */
   sourceInfo?(config: DataSourceConfig<Declared>): SourceInfo;
   load?(config: DataSourceConfig<Declared>, context: SourceContext): Table | Promise<Table>;
+  /** Runs a text in the server's own language, for ``!NAME ALIAS '''text''';``. */
+  readonly command?: {
+    readonly name: string;
+    run(text: string, config: DataSourceConfig<Declared>, context: SourceContext): Promise<Table>;
+  };
   /** Without a report, the rows that the sink read count as written. */
   save?(
     input: SinkInput,
@@ -121,15 +128,15 @@ export type MLSQLSink<Declared extends Params = Params> = DataSource<Declared> &
   Required<Pick<DataSource<Declared>, 'save'>>;
 
 export interface DataSourceRegistry {
-  register(source: DataSource): void;
+  register(plugin: DataSource | Transform | UserFunction): void;
 }
 
-/** A plugin that registers its sources itself. */
+/** A plugin that registers its parts itself. */
 export interface MLSQLRegistry {
   register(registry: DataSourceRegistry): void | Promise<void>;
 }
 
-export type Plugin = DataSource | MLSQLRegistry | readonly Plugin[];
+export type Plugin = DataSource | Transform | UserFunction | MLSQLRegistry | readonly Plugin[];
 
 /** Returns `source` as it is, and lets TypeScript infer `config.params` from the declarations. */
 export function defineSource<const Declared extends Params = Record<never, never>>(

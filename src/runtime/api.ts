@@ -44,10 +44,10 @@ export interface RunOptions {
 export interface Result extends Rows {
   /** `table` after a `load` or `select`, `job` (one row) after a `save`, and `none` (no columns) otherwise. */
   readonly kind: 'table' | 'job' | 'none';
-  /** How many rows there are. It computes no more than the count needs. */
-  count(): Promise<number>;
   /** How many rows the script's saves kept aside, as `maxErrors` allowed. */
   readonly rejectedRows: number;
+  /** How many rows there are. It computes no more than the count needs. */
+  count(): Promise<number>;
 }
 
 /** A registered source, as it declares itself. */

@@ -2,7 +2,7 @@ import type { Name } from '../../grammar/query-ast.js';
 import { fail } from '../errors/kolo-error.js';
 import type { DataSourceConfig } from '../plugin/source.js';
 import { checkOptionNames, type GivenOption, typedParams, type Warn } from './options.js';
-import type { RegisteredSource, SourceRegistry } from './source-registry.js';
+import type { RegisteredSource, Registry } from './registry.js';
 
 /** A source, and what it is called with. */
 export interface Target {
@@ -14,6 +14,11 @@ export interface Target {
 export const findOption = (options: readonly GivenOption[], name: string): GivenOption | undefined =>
   options.findLast(({ key }) => key.toLowerCase() === name.toLowerCase());
 
+export function optionsByKey(options: readonly GivenOption[]): Map<string, string> {
+  const latest = new Map(options.map((option) => [option.key.toLowerCase(), option]));
+  return new Map([...latest.values()].map(({ key, value }) => [key, value]));
+}
+
 const keyFor = ({ aliasFormat }: RegisteredSource, alias: string): string => JSON.stringify([aliasFormat, alias]);
 
 /** The options that `connect` statements have recorded. */
@@ -21,7 +26,7 @@ export class Connections {
   readonly #options: Map<string, readonly GivenOption[]>;
 
   constructor(
-    private readonly sources: SourceRegistry,
+    private readonly sources: Registry,
     recorded: Iterable<readonly [string, readonly GivenOption[]]> = [],
   ) {
     this.#options = new Map(recorded);
@@ -51,15 +56,30 @@ export class Connections {
       fail('not-supported', `${operation} is not supported by ${source.shortFormat}`, { span: format.span });
     }
     checkOptionNames(source, own, operation, warn);
-    const latest = new Map(options.map((option) => [option.key.toLowerCase(), option]));
+
     const config: DataSourceConfig = {
       path,
       connection: inherited && prefix,
       table: inherited ? path.slice(prefix.length + named.dbSplitter.length) : path,
       params: typedParams(source, options, operation),
-      options: new Map([...latest.values()].map(({ key, value }) => [key, value])),
+      options: optionsByKey(options),
     };
     return { source, config };
+  }
+
+  /** A connection by itself, with no table. */
+  ofAlias(format: Name, alias: Name): Target {
+    const named = this.sources.find(format.text, format.span);
+    const hint = `first: connect ${format.text} where … as ${alias.text};`;
+    const options =
+      this.#options.get(keyFor(named, alias.text)) ??
+      fail('not-found', `unknown connection ${alias.text}`, { span: alias.span, hint });
+    const source = this.#implementation(named, options);
+    const params = typedParams(source, options, 'connect');
+    return {
+      source,
+      config: { path: alias.text, connection: alias.text, table: '', params, options: optionsByKey(options) },
+    };
   }
 
   /** `implClass` names the source to use in place of the statement's format. */

@@ -12,7 +12,7 @@ export class Engines {
   #duckdb: Promise<DuckDbEngine> | undefined;
 
   constructor(
-    private readonly choice: EngineChoice,
+    readonly choice: EngineChoice,
     private readonly resources: Resources,
   ) {}
 

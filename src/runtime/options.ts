@@ -12,7 +12,9 @@ export interface GivenOption {
   readonly valueSpan: Span;
 }
 
-export type Operation = 'connect' | 'load' | 'save';
+export type Operation = 'connect' | 'load' | 'save' | 'run';
+/** A source or a transform. */
+export type Declaration = Pick<SourceDescription, 'shortFormat' | 'params'>;
 export type Warn = (message: string, details: { span: Span; hint?: string | undefined }) => void;
 
 /** The runtime reads the first two. The others only mean something to a JVM, and pass quietly. */
@@ -26,11 +28,11 @@ function findParam(params: Params, key: string): readonly [string, Param] | unde
 }
 
 const appliesTo = ({ only }: Param, operation: Operation): boolean =>
-  operation === 'connect' || !only || only === operation;
+  operation === 'connect' || operation === 'run' || !only || only === operation;
 
 /** A misspelt option of a `save` could put data in the wrong place or form, so there it is an error. */
 export function checkOptionNames(
-  source: SourceDescription,
+  source: Declaration,
   options: readonly GivenOption[],
   operation: Operation,
   warn: Warn,
@@ -45,7 +47,11 @@ export function checkOptionNames(
     const names = Object.entries(source.params).flatMap(([name, each]) =>
       appliesTo(each, operation) ? [name, ...(each.aliases ?? [])] : [],
     );
-    const hint = didYouMean(key, names) ?? `kolo sources ${source.shortFormat} lists the options`;
+    const hint =
+      didYouMean(key, names) ??
+      (operation === 'run'
+        ? `the options are ${names.join(', ')}`
+        : `kolo sources ${source.shortFormat} lists the options`);
     const message = `${source.shortFormat} has no option ${key}`;
     if (operation === 'save') fail('invalid-option', message, { span, hint });
     warn(message, { span, hint });
@@ -75,7 +81,7 @@ function typedValue(
 
 /** Checks and types the declared options. Of two options for one param, the later wins. */
 export function typedParams(
-  source: SourceDescription,
+  source: Declaration,
   options: readonly GivenOption[],
   operation: Operation,
 ): ParamValues<Params> {

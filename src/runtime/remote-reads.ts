@@ -2,14 +2,13 @@
 
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { SqlStatement } from '../../grammar/query-ast.js';
+
 import { readSpool, spooled } from '../data/spool.js';
 import type { Batch } from '../data/values.js';
 import { throwIfCancelled } from '../errors/kolo-error.js';
 import { operatorsOf, type Plan } from '../plan/plan.js';
 import type { ReadRequest, Table } from '../plan/table.js';
 import { columnPicker } from '../plugin/tables.js';
-import type { Step } from './prepare.js';
 
 /** A server's table, which can be told to keep a copy of its rows on disk. */
 export class RemoteTable implements Table {
@@ -59,26 +58,22 @@ export function remoteTablesOf(plans: readonly Plan[]): Set<RemoteTable> {
   );
 }
 
-/** Every table name in a query. It may hold a few too many, such as those of a `with`. */
-function namesIn({ query }: SqlStatement): string[] {
-  const nodes = new Set<object>([query]);
-  for (const node of nodes) {
-    for (const child of Object.values(node)) if (typeof child === 'object' && child !== null) nodes.add(child);
-  }
-  return [...nodes].flatMap((node) =>
-    'kind' in node && node.kind === 'table' && 'name' in node ? [String(node.name)] : [],
-  );
+/** What one statement does with tables. */
+export interface Usage {
+  /** Undefined when only running the script will tell. */
+  readonly reads: readonly string[] | undefined;
+  /** It runs what it reads, and does not only build on it. */
+  readonly consumes: boolean;
+  readonly defines?: string | undefined;
 }
 
-/** The tables that must exist before `steps`, for what they save and for the result of the last. In lower case. */
-export function namesReadBy(steps: readonly Step[]): Set<string> {
+/** The tables, in lower case, whose rows a list of statements will read. Undefined when that may be any. */
+export function namesReadBy(usages: readonly Usage[]): Set<string> | undefined {
   const needed = new Set<string>();
-  for (const step of steps.toReversed()) {
-    if (step.kind === 'save') needed.add(step.table.text.toLowerCase());
-    if (step.kind === 'load') needed.delete(step.table.toLowerCase());
-    if (step.kind !== 'sql') continue;
-    const isUsed = step.sql.alias !== undefined && needed.delete(step.sql.alias.name.text.toLowerCase());
-    if (isUsed || step === steps.at(-1)) for (const name of namesIn(step.sql)) needed.add(name.toLowerCase());
+  for (const { reads, consumes, defines } of usages.toReversed()) {
+    if (!reads) return undefined;
+    const isUsed = defines !== undefined && needed.delete(defines.toLowerCase());
+    if (isUsed || consumes) for (const name of reads) needed.add(name.toLowerCase());
   }
   return needed;
 }

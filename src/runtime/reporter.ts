@@ -41,7 +41,7 @@ export class Reporter {
   }
 }
 
-function asKoloError(error: unknown): KoloError {
+export function asKoloError(error: unknown): KoloError {
   if (error instanceof KoloError) return error;
   // The stated limits each fit the stack, but a host may have used much of it already.
   if (error instanceof RangeError && /call stack/.test(error.message)) {

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { parseSchema } from '../../grammar/parse-sql.js';
 import { countOf } from '../data/counts.js';
-import type { Batch } from '../data/values.js';
-import type { Rows, SaveReport } from '../plugin/source.js';
-import { rowsOf } from './rows.js';
+import type { Plan } from '../plan/plan.js';
+import type { SaveReport } from '../plugin/source.js';
+import { tableFromCells } from '../plugin/tables.js';
+import { scanOf } from './stored-plans.js';
 
 const JOB_COLUMNS =
   'owner string, jobType string, jobName string, jobContent string, groupId string, ' +
@@ -17,9 +18,8 @@ export function describeSave({ rows, skipped, rejected }: SaveReport, destinatio
 }
 
 /** The row that Byzer gives as the result of a `save`. */
-export function jobRow(content: string, startedAt: number): Rows {
+export function jobRow(content: string, startedAt: bigint): Plan {
   const id = randomUUID();
-  return rowsOf(parseSchema(JOB_COLUMNS), async function* (): AsyncGenerator<Batch> {
-    yield [['', 'script', id, content, id, [1n, 1n, content], BigInt(startedAt), -1n]];
-  });
+  const row = ['', 'script', id, content, id, [1n, 1n, content], startedAt / 1000n, -1n];
+  return scanOf(tableFromCells(parseSchema(JOB_COLUMNS), [row]));
 }

@@ -43,9 +43,10 @@ export class Secrets {
   }
 
   /** The same error, with no secret in its texts, its script or its cause. */
-  maskError({ code, message, hint, span, cause }: KoloError): KoloError {
+  maskError({ code, message, hint, span, cause, chain }: KoloError): KoloError {
     const described = inspect(cause, { depth: 5, maxStringLength: null });
     return new KoloError(code, this.mask(message), {
+      chain,
       hint: hint && this.mask(hint),
       span: span && this.#maskScript(span),
       cause: this.mask(described) === described ? cause : undefined,

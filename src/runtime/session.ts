@@ -1,29 +1,22 @@
+import { resolve } from 'node:path';
 import { fail, messageOf } from '../errors/kolo-error.js';
-
 import { didYouMean } from '../errors/suggest.js';
 import { BUILT_IN_SOURCES } from '../sources/index.js';
-import { ENGINE_CHOICES, type Result, type RunOptions, type Session, type SessionOptions } from './api.js';
+import { BUILT_IN_TRANSFORMS } from '../transforms/index.js';
+import { ENGINE_CHOICES, type Session, type SessionOptions } from './api.js';
+import { Catalog } from './catalog.js';
+import { modelParamsSource } from './commands/show.js';
 import { Connections } from './connections.js';
 import { Engines } from './engines.js';
-import { parameterConstants } from './parameters.js';
+import { Includes } from './includes.js';
+import { runScript } from './interpreter.js';
 import { resolvePath } from './paths.js';
-import { prepareScript } from './prepare.js';
+import { Registry } from './registry.js';
 import { Reporter } from './reporter.js';
 import { Resources } from './resources.js';
-import { ScriptRun, type SessionState } from './script-run.js';
 import { Secrets } from './secrets.js';
-import { SourceRegistry } from './source-registry.js';
-import { Variables } from './variables.js';
-
-async function runScript(state: SessionState, text: string, options: RunOptions, signal: AbortSignal): Promise<Result> {
-  try {
-    const source = { name: options.file ?? '<script>', text: text.replace(/^\ufeff/, '') };
-    const steps = prepareScript(source, state, (message, details) => state.reporter.warn(message, details));
-    return await new ScriptRun(state, parameterConstants(options.params ?? {}), signal).run(steps);
-  } catch (error) {
-    throw state.reporter.publicError(error, undefined);
-  }
-}
+import type { SessionState } from './state.js';
+import { plainVariable, Variables } from './variables.js';
 
 /** Opens a session: tables, variables, connections and sources that no other session sees. */
 export async function openSession(options: SessionOptions = {}): Promise<Session> {
@@ -32,21 +25,26 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
     fail('invalid-option', `unknown engine ${engine}`, { hint: didYouMean(String(engine), ENGINE_CHOICES, 'engines') });
   }
   const [secrets, resources, workingDirectory] = [new Secrets(), new Resources(), process.cwd()];
-  const sources = new SourceRegistry(secrets);
-  await sources.add([BUILT_IN_SOURCES, plugins]);
+  const sources = new Registry(secrets);
+  await sources.add([BUILT_IN_SOURCES, BUILT_IN_TRANSFORMS, modelParamsSource(sources), plugins]);
+  const pathOf = (path: string): string => resolvePath(path, workingDirectory, home);
   const state: SessionState = {
     secrets,
     resources,
     variables: new Variables(
-      Object.entries(variables).map(([name, value]) => [name, [String(value)]]),
+      Object.entries(variables).map(([name, value]) => [name, plainVariable(String(value))]),
+      home === undefined ? '' : resolve(home),
       (name, text) => secrets.notice(name, text),
     ),
     connections: new Connections(sources),
-    tables: new Map(),
+    registry: sources,
+    includes: new Includes(workingDirectory, pathOf),
+    workingDirectory,
+    tables: new Catalog(),
     copied: new Set(),
     engines: new Engines(engine, resources),
     reporter: new Reporter(secrets, onEvent),
-    resolvePath: (path) => resolvePath(path, workingDirectory, home),
+    resolvePath: pathOf,
   };
 
   const closing = new AbortController();

@@ -10,12 +10,12 @@ import { didYouMean } from '../errors/suggest.js';
 import type { Table } from '../plan/table.js';
 import type { SaveReport, SinkInput, SourceContext, SourceInfo } from '../plugin/source.js';
 import type { Target } from './connections.js';
-import type { SaveStep } from './prepare.js';
+import type { SaveStep } from './steps.js';
 
-function asSourceError(error: unknown, { source }: Target, span: Span, signal: AbortSignal): unknown {
+function asSourceError(error: unknown, owner: string, span: Span, signal: AbortSignal): unknown {
   if (!(error instanceof KoloError && error.code === 'cancelled')) throwIfCancelled(signal);
   if (error instanceof KoloError) return withSpan(error, span);
-  return new KoloError('source-failed', `${source.shortFormat}: ${messageOf(error)}`, { span, cause: error });
+  return new KoloError('source-failed', `${owner}: ${messageOf(error)}`, { span, cause: error });
 }
 
 /** How long a cancelled plugin may take to tidy up, before the session goes on without it. */
@@ -46,21 +46,28 @@ function checkTable(table: Table | undefined, format: string): asserts table is 
     typeof field?.name === 'string' &&
     String(field.type).startsWith(field.type?.kind?.replace(/.+Interval/, 'interval'));
   if (Array.isArray(table?.columns) && table.columns.every(isField) && typeof table.read === 'function') return;
-  fail('invalid-plugin', `the load of ${format} did not return a table`, {
+  fail('invalid-plugin', `${format} did not return a table`, {
     hint: 'return tableFromRows(schema, rows)',
   });
 }
 
-export async function callLoad(target: Target, context: SourceContext, span: Span): Promise<Table> {
-  const format = target.source.shortFormat;
-  let loaded: Table | undefined;
+/** Awaits a call into the plugin called `owner`. */
+export async function callPlugin<T>(
+  owner: string,
+  span: Span,
+  signal: AbortSignal,
+  work: () => T | Promise<T>,
+): Promise<T> {
   try {
-    loaded = await unlessAbandoned(target.source.plugin.load?.(target.config, context), context.signal);
+    return await unlessAbandoned(work(), signal);
   } catch (error) {
-    throw asSourceError(error, target, span, context.signal);
+    throw asSourceError(error, owner, span, signal);
   }
-  checkTable(loaded, format);
-  const table = loaded;
+}
+
+/** A plugin's table, whose rows are checked as they are read. */
+export function checkedTable(table: Table | undefined, format: string, span: Span): Table {
+  checkTable(table, format);
   return {
     columns: table.columns,
     rowCount: table.rowCount,
@@ -76,7 +83,7 @@ export async function callLoad(target: Target, context: SourceContext, span: Spa
           yield batch;
         }
       } catch (error) {
-        throw asSourceError(error, target, span, request.signal);
+        throw asSourceError(error, format, span, request.signal);
       }
     },
   };
@@ -104,12 +111,8 @@ export async function callSave(
   const { target, mode } = step;
   const partitionBy = partitionColumns(step, input.columns);
   const config = { ...target.config, mode: mode ?? 'errorIfExists', modeGiven: mode !== undefined, partitionBy };
-  try {
-    const saving = async (): Promise<SaveReport | undefined> =>
-      (await target.source.plugin.save?.(input, config, context)) ?? undefined;
-    const report = await unlessAbandoned(saving(), context.signal);
-    return report && typeof report.rows === 'number' ? report : undefined;
-  } catch (error) {
-    throw asSourceError(error, target, span, context.signal);
-  }
+  const report = await callPlugin(target.source.shortFormat, span, context.signal, async () =>
+    target.source.plugin.save?.(input, config, context),
+  );
+  return report && typeof report.rows === 'number' ? report : undefined;
 }

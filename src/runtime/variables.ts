@@ -1,124 +1,130 @@
 import type { SpanMap } from '../../grammar/lexer.js';
 import type { Template } from '../../grammar/script-ast.js';
+import { dayOfTimestamp } from '../data/calendar.js';
+import { formatDate } from '../data/datetime-text.js';
 import { fail } from '../errors/kolo-error.js';
-import type { Span } from '../errors/span.js';
 import { didYouMean } from '../errors/suggest.js';
+import { Output, type Pieces, textOf } from './templates/output.js';
+import { type Rendered, render } from './templates/render.js';
+import type { Setting } from './templates/syntax.js';
+import { Helper, Moment, show, type TemplateValue } from './templates/values.js';
 
-/** A `${name}` that was unknown when its variable was set. A later `set` can still fill it. */
-interface Pending {
-  readonly name: string;
-  readonly written: string;
+export interface Variable {
+  readonly pieces: Pieces;
+  /** Where its text was written, for errors in a macro. */
+  readonly origin?: SpanMap;
+  readonly scope?: 'request' | 'session' | undefined;
+  readonly isHiddenFromQueries?: boolean;
+  /** Before a script runs: only running it will tell the value. */
+  readonly isDeferred?: boolean;
 }
-export type VariableValue = readonly (string | Pending)[];
 
-export interface Rendered {
-  readonly text: string;
-  readonly value: VariableValue;
-  /** Where a range of `text` was written. Filled-in text maps to its `${name}`. */
-  readonly spanOf: SpanMap;
-  readonly unknown: readonly { readonly name: string; readonly span: Span }[];
-}
+/** Thrown at a variable that only running the script will tell. */
+export class NotYetKnown extends Error {}
 
-/** `${name}`, `$!{name}` (empty when unknown) and `$name`. */
-const REFERENCE = /\$(!?)\{([\w.-]+)\}|\$([A-Za-z_]\w*)/g;
 const ENVIRONMENT_PREFIX = 'env.';
-const MAX_TEXT_LENGTH = 200_000_000;
-const MAX_PENDING = 10_000;
+const DAY_OFFSETS = new Map(Object.entries({ today: 0, yesterday: -1, tomorrow: 1, theDayBeforeYesterday: -2 }));
 
-const textOf = (value: VariableValue): string =>
-  value.reduce((text: string, piece) => text + (typeof piece === 'string' ? piece : piece.written), '');
+export const plainVariable = (text: string): Variable => ({ pieces: [text] });
 
-function append(value: (string | Pending)[], pieces: VariableValue): void {
-  for (const piece of pieces) {
-    const last = value.at(-1);
-    if (typeof piece === 'string' && typeof last === 'string') value[value.length - 1] = last + piece;
-    else value.push(piece);
-    const end = value.at(-1);
-    if (value.length > 2 * MAX_PENDING || (typeof end === 'string' && end.length > MAX_TEXT_LENGTH)) {
-      fail(
-        'too-deep',
-        `filled in, this text has more than ${MAX_TEXT_LENGTH} characters or ${MAX_PENDING} unknown variables`,
-      );
-    }
-  }
-}
-
-/** A session's variables. What is filled in is never scanned again, so a password may hold `${`. */
+/** A session's variables, under the arguments of the macros and conditions that are running. */
 export class Variables {
-  readonly #values: Map<string, VariableValue>;
+  readonly #values: Map<string, Variable>;
+  readonly #scopes: Map<string, Variable>[] = [];
+  /** When the script started, in microseconds. */
+  now = 0n;
+  #areAllDeferred = false;
 
   /** `onRead` learns of each value that is filled in. */
   constructor(
-    values: Iterable<readonly [string, VariableValue]>,
+    values: Iterable<readonly [string, Variable]>,
+    private readonly home: string,
     private readonly onRead: (name: string, text: string) => void,
   ) {
     this.#values = new Map(values);
   }
 
   copy(): Variables {
-    return new Variables(this.#values, this.onRead);
+    return Object.assign(new Variables(this.#values, this.home, this.onRead), { now: this.now });
   }
 
-  has(name: string): boolean {
-    return this.#values.has(name);
+  deferAll(): void {
+    this.#areAllDeferred = true;
   }
 
-  set(name: string, value: VariableValue): void {
-    this.#values.set(name, value);
+  get(name: string): Variable | undefined {
+    const variable = (this.#scopes.findLast((scope) => scope.has(name)) ?? this.#values).get(name);
+    if (variable?.isDeferred || this.#areAllDeferred) throw new NotYetKnown();
+    return variable;
+  }
+
+  names(): string[] {
+    return [this.#values, ...this.#scopes].flatMap((scope) => [...scope.keys()]);
+  }
+
+  /** Setting a macro's argument changes it until the macro ends. */
+  set(name: string, variable: Variable): void {
+    (this.#scopes.findLast((scope) => scope.has(name)) ?? this.#values).set(name, variable);
+  }
+
+  endRequest(): void {
+    for (const [name, { scope }] of this.#values) if (scope === 'request') this.#values.delete(name);
+  }
+
+  async withScope<T>(scope: ReadonlyMap<string, Variable>, work: () => Promise<T>): Promise<T> {
+    this.#scopes.push(new Map(scope));
+    try {
+      return await work();
+    } finally {
+      this.#scopes.pop();
+    }
+  }
+
+  /** A variable's text, or that of a built-in one such as `today`. */
+  find(name: string): string | undefined {
+    const [pieces, builtIn] = [this.#expand(name, []), this.#builtIn(name)];
+    return pieces ? textOf(pieces) : typeof builtIn === 'string' ? builtIn : undefined;
   }
 
   text(name: string): string {
-    return textOf(
-      this.#find(name, []) ?? fail('unknown-variable', `unknown variable ${name}`, { hint: this.hintFor(name) }),
-    );
+    return this.find(name) ?? fail('unknown-variable', `unknown variable ${name}`, { hint: this.hintFor(name) });
   }
 
   hintFor(name: string): string {
     if (name.startsWith(ENVIRONMENT_PREFIX)) return `set ${name.slice(ENVIRONMENT_PREFIX.length)} in the environment`;
-    return didYouMean(name, this.#values.keys()) ?? `define it first: set ${name}="…";`;
+    return didYouMean(name, [...this.names(), ...DAY_OFFSETS.keys()]) ?? `define it first: set ${name}="…";`;
   }
 
-  render({ text, span }: Template): Rendered {
-    const value: (string | Pending)[] = [];
-    const unknown: { name: string; span: Span }[] = [];
-    const fills: { start: number; end: number; from: number; to: number }[] = [];
-    const within = (start: number, end: number): Span => ({
-      source: span.source,
-      start: span.start + start,
-      end: span.start + end,
+  render(template: Template, setting: Setting = template.isBlock ? 'block' : 'value'): Rendered {
+    return render(template, setting, {
+      variable: (name) =>
+        setting === 'query' && this.get(name)?.isHiddenFromQueries ? undefined : this.#expand(name, []),
+      builtIn: (name) => this.#builtIn(name),
     });
-    let [position, growth] = [0, 0];
-    for (const { 0: written, 1: quiet, 2: braced, 3: bare = '', index } of text.matchAll(REFERENCE)) {
-      const name = braced ?? bare;
-      const pieces = this.#find(name, []) ?? (quiet ? [] : braced ? [{ name, written }] : [written]);
-      append(value, [text.slice(position, index), ...pieces]);
-      position = index + written.length;
-      for (const piece of pieces)
-        if (typeof piece !== 'string') unknown.push({ name: piece.name, span: within(index, position) });
-      const start = index + growth;
-      growth += textOf(pieces).length - written.length;
-      fills.push({ start, end: position + growth, from: index, to: position });
-    }
-    append(value, [text.slice(position)]);
-    const spanOf: SpanMap = (start, end) => {
-      const [first, last] = [fills.findLast((fill) => fill.start <= start), fills.findLast((fill) => fill.start < end)];
-      const from = first ? (start < first.end ? first.from : first.to + start - first.end) : start;
-      return within(from, last ? last.to + Math.max(0, end - last.end) : end);
-    };
-    return { text: textOf(value), value, spanOf, unknown };
   }
 
-  #find(name: string, expanding: readonly string[]): VariableValue | undefined {
-    const variable = name.startsWith(ENVIRONMENT_PREFIX)
+  #builtIn(name: string): TemplateValue | undefined {
+    const offset = DAY_OFFSETS.get(name);
+    if (offset !== undefined) return formatDate(dayOfTimestamp(this.now) + offset);
+    if (name === 'date') return new Moment(this.now);
+    if (name === 'HOME' || name === 'OWNER') return name === 'HOME' ? this.home : '';
+    if (name !== 'template') return undefined;
+    return new Helper('get', ([variable, ...args]) =>
+      this.text(show(variable)).replace(/(?<!\$)\{(\d+)\}/g, (_, index) => show(args[Number(index)] ?? '')),
+    );
+  }
+
+  #expand(name: string, expanding: readonly string[]): Pieces | undefined {
+    const fromEnvironment = name.startsWith(ENVIRONMENT_PREFIX)
       ? process.env[name.slice(ENVIRONMENT_PREFIX.length)]
       : undefined;
-    const stored = this.#values.get(name) ?? (typeof variable === 'string' ? [variable] : undefined);
+    const stored = this.get(name)?.pieces ?? (typeof fromEnvironment === 'string' ? [fromEnvironment] : undefined);
     if (!stored || expanding.includes(name)) return undefined;
-    const value: (string | Pending)[] = [];
+    const output = new Output();
     for (const piece of stored) {
-      append(value, (typeof piece !== 'string' && this.#find(piece.name, [...expanding, name])) || [piece]);
+      output.add((typeof piece !== 'string' && this.#expand(piece.name, [...expanding, name])) || [piece], 0, 0, true);
     }
-    this.onRead(name, textOf(value));
-    return value;
+    this.onRead(name, textOf(output.pieces));
+    return output.pieces;
   }
 }

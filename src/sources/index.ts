@@ -5,6 +5,7 @@ import { jsonSource, jsonStrSource } from './json/index.js';
 import { nebulaSource } from './nebula/index.js';
 import { neo4jSource } from './neo4j/index.js';
 import { parquetSource } from './parquet/index.js';
+import { scriptSource } from './script.js';
 
 export const BUILT_IN_SOURCES: readonly Plugin[] = [
   csvSource,
@@ -12,6 +13,7 @@ export const BUILT_IN_SOURCES: readonly Plugin[] = [
   jsonSource,
   jsonStrSource,
   parquetSource,
+  scriptSource,
   neo4jSource,
   nebulaSource,
   hbaseSources,

@@ -5,6 +5,7 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ensureBuilt, orExit } from '../../.build/ensure.mjs';
+import { chainJob } from './chain-job.mjs';
 import { cache } from './data.mjs';
 import { hbaseJobs } from './hbase-jobs.mjs';
 import { lineitemJobs } from './lineitem-jobs.mjs';
@@ -13,7 +14,7 @@ import { nebulaJobs } from './nebula-jobs.mjs';
 import { neo4jJobs } from './neo4j-jobs.mjs';
 import { smallJob } from './small-job.mjs';
 
-const JOBS = [smallJob, ...lineitemJobs, ...neo4jJobs, ...nebulaJobs, ...hbaseJobs];
+const JOBS = [smallJob, chainJob, ...lineitemJobs, ...neo4jJobs, ...nebulaJobs, ...hbaseJobs];
 
 function describeRuns(name, { seconds, fastest, slowest, megabytes }) {
   const time = (value) => value.toFixed(seconds < 1 ? 3 : 2);

@@ -8,7 +8,7 @@ import { codeBlocks } from '../support/markdown.js';
 function checkoutCopy(): string {
   const folder = folderWith({ 'bin/kolo': '#!/bin/sh\nexec "$NODE" "$CLI" "$@"\n' });
   chmodSync(join(folder, 'bin/kolo'), 0o755);
-  cpSync(join(ROOT, 'examples'), join(folder, 'examples'), { recursive: true });
+  for (const path of ['examples', 'test/stdlib']) cpSync(join(ROOT, path), join(folder, path), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   return folder;
 }

@@ -36,6 +36,16 @@ test('long work shows progress on a terminal, which makes way for messages', () 
   expect(written.at(-1)).toBe(ERASE);
 });
 
+test('the rate is measured anew when the count starts again', () => {
+  const { reporter, written } = reporterOn(true);
+  work(reporter, 2000);
+  reporter.onEvent({ kind: 'progress', rows: 100 });
+  reporter.onEvent({ kind: 'progress', rows: 6100 });
+  vi.advanceTimersByTime(3000);
+  reporter.stopProgress();
+  expect(written.at(-2)).toContain('6,100 rows  2,000 rows/s  5s');
+});
+
 test.each([
   ['short work', true, 'xterm', 900],
   ['a pipe', false, 'xterm', 5000],

@@ -34,7 +34,7 @@ test('--version', async () => {
 
 test.each([
   ['rnu x', 'unknown command rnu\nhint: did you mean run?'],
-  ['constructor', 'hint: the commands are run, sources'],
+  ['constructor', 'hint: the commands are run, test, sources'],
   ['job.ksql', 'did you mean kolo run job.ksql?'],
   ['--verison', 'did you mean --version?'],
   ['-e select', 'did you mean kolo run -e?'],

@@ -55,8 +55,13 @@ test.each([
     'a possessive quantifier in a regular expression is not supported',
     undefined,
   ],
-  ['⟦train staff as x.`y`', 'train statements are not supported', undefined],
-  ['⟦create table t (a int)', 'only temporary views can be created', undefined],
+  [
+    'train staff as ⟦RandomForest.`y`',
+    'unknown transform RandomForest',
+    expect.stringContaining('Machine learning and Python are not supported'),
+  ],
+  ['⟦insert into staff values (1)', 'insert statements are not supported', undefined],
+  ['⟦create table t (a int)', 'only temporary views and functions can be created', undefined],
   ['⟦load csv.`s3://bucket/a.csv` as t', 's3:// paths are not supported', undefined],
   ['⟦load csv.`../a.csv` as t', 'the path ../a.csv uses .., which could leave the home folder', undefined],
 ])('%s', async (marked, message, hint) => {

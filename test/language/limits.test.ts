@@ -33,9 +33,9 @@ describe.each(ENGINES)('on %s', (engine) => {
     ['95 nested parentheses', `select ${nested(95, '(', '1', ')')}`, '1'],
     ['48 nested subqueries', `select max(a) from ${nested(48, '(select a from ', 't', ')')}`, '1'],
     [
-      '300 chained statements',
-      `${times(300, () => 'select a + 1 a from t as t;').join('')} select max(a) from t`,
-      '301',
+      '2,000 chained statements',
+      `${times(2000, () => 'select a + 1 a from t as t;').join('')} select max(a) from t`,
+      '2001',
     ],
     [
       'a table used twice, 25 times over',
@@ -60,7 +60,11 @@ test.each([
   ['suffixes', `select a${'::int'.repeat(20_000)} from t`],
   ['joins', `select 1 from t ${'join t '.repeat(5000)}`],
   ['mixed set operations', `select 1 ${'union select 1 except select 2 '.repeat(3000)}`],
-  ['statements', 'select a from t as t;'.repeat(1000)],
+  ['nested !if', `${'!if "true";'.repeat(5000)}`],
+  ['calls of a macro by itself', 'set m="!m"; !m'],
+  ['nested #if', `select ${'#if(true) '.repeat(5000)}`],
+  ['nested template terms', `select #if(${'('.repeat(50_000)}`],
+  ['template steps', 'select #foreach($a in [1..9999]) #foreach($b in [1..9999])#end #end 1'],
   ['arguments that are used twice', `select ${nested(60, 'nullif(', 'a', ', 0)')} from t`],
   ['doubling variables', `set v="x"; ${'set v="${v}${v}";'.repeat(40)}`],
 ])('too many %s are refused, with the limit and a place', async (_, script) => {

@@ -25,12 +25,14 @@ export function rangeLength({ start, end, step }: { start: bigint; end: bigint; 
 
 function inputRows(plan: Plan): number {
   if (plan.kind === 'range') return rangeLength(plan);
+  if (plan.kind === 'values') return plan.rows.length;
   if (plan.kind !== 'scan') return 0;
   return plan.table.files ? Number.POSITIVE_INFINITY : (plan.table.rowCount ?? Number.POSITIVE_INFINITY);
 }
 
-const isSmall = (root: Plan): boolean =>
-  [...operatorsOf(root)].reduce((total, plan) => total + inputRows(plan), 0) <= MAX_INPUT_ROWS;
+/** How many rows a plan reads. Files and streams of unknown length count as endless. */
+export const inputRowCount = (root: Plan): number =>
+  [...operatorsOf(root)].reduce((total, plan) => total + inputRows(plan), 0);
 
 export interface Pipeline {
   readonly scan: PlanOf<'scan'>;
@@ -53,5 +55,5 @@ export function pipelineOf(root: Plan): Pipeline | undefined {
 /** Whether alasql is the better engine: for few rows, or for rows that only stream through JavaScript. */
 export function suitsAlasql(plan: Plan): boolean {
   const pipeline = pipelineOf(plan);
-  return pipeline ? !pipeline.scan.table.files : isSmall(plan) && !unsupportedPart(plan);
+  return pipeline ? !pipeline.scan.table.files : inputRowCount(plan) <= MAX_INPUT_ROWS && !unsupportedPart(plan);
 }

@@ -1,7 +1,9 @@
 import { type Batch, inBatches } from '../../data/values.js';
 import { KoloError } from '../../errors/kolo-error.js';
+import { quoteText } from '../../functions/duckdb-sql.js';
 import type { FileEngine } from '../../plan/file-engine.js';
 import type { FileWrite, FileWriteResult } from '../../plan/file-write.js';
+import type { FileScan } from '../../plan/files.js';
 import { LiveColumns } from '../../plan/live-columns.js';
 import { operatorsOf, type Plan, plansUnder } from '../../plan/plan.js';
 import { Pushdown } from '../../plan/pushdown.js';
@@ -35,7 +37,7 @@ async function prepare(connection: Connection, root: Plan, sumsNarrowly: boolean
       inputs.set(
         plan,
         table.files
-          ? await scanSql(connection, await table.files(), request.columns)
+          ? await scanSql(connection, await table.files(connection.signal), request.columns)
           : await imported(table.read(request)),
       );
     }
@@ -101,6 +103,15 @@ export class DuckDbEngine implements Engine {
     return attempt(endsInAggregate(plan)).catch((error: unknown) =>
       isNarrowOverflow(error, plan) ? attempt(false) : Promise.reject(error),
     );
+  }
+
+  /** Runs a plan into a file that `files` can scan. Its columns must have unique names. */
+  async store(plan: Plan, path: string, context: RunContext): Promise<FileScan> {
+    await this.database.use(context, async (connection) =>
+      connection.query(`COPY (${await prepare(connection, plan, false)}) TO ${quoteText(path)} (FORMAT parquet)`),
+    );
+    const fields = plan.columns.map(({ name, type }) => ({ name, type }));
+    return { files: [{ path, layout: { format: 'stored', fields }, partition: [] }], partitionColumns: [] };
   }
 
   close(): Promise<void> {

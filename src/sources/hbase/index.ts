@@ -9,7 +9,7 @@ export const hbaseSources = ['hbase', 'hbase2x'].map((shortFormat) =>
     fullFormat: `org.apache.spark.sql.execution.datasources.${shortFormat}`,
     aliasFormat: 'hbase',
     dbSplitter: ':',
-    description: shortFormat === 'hbase' ? 'Tables of Apache HBase, without Kerberos' : 'Another name for hbase',
+    description: shortFormat === 'hbase' ? 'Tables of Apache HBase, without Kerberos.' : 'Another name for hbase.',
     params: hbaseParams,
     sourceInfo(config) {
       const { namespace, name } = tableNameOf(config);

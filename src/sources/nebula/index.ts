@@ -12,5 +12,9 @@ export const nebulaSource = defineSource<typeof nebulaParams>({
     table: table || params.label || '',
   }),
   load: async (config, context) => (await import('./load/load.js')).loadNebula(config, context),
+  command: {
+    name: 'ngql',
+    run: async (text, config, context) => (await import('./load/command.js')).runNgql(text, config, context),
+  },
   save: async (input, config, context) => (await import('./save/save.js')).saveNebula(input, config, context),
 });

@@ -59,7 +59,10 @@ export function translate(cause: unknown, url: string): unknown {
   if (code.endsWith('.DeadlockDetected'))
     return new KoloError('source-failed', 'parallel writers deadlocked, so they now take turns', { cause });
   if (code.endsWith('.AccessMode'))
-    return new KoloError('invalid-query', 'the query of a load cannot write', { hint: 'write with save', cause });
+    return new KoloError('invalid-query', 'the query of a load cannot write', {
+      hint: 'write with save or !cypher',
+      cause,
+    });
   if (code.endsWith('.DatabaseNotFound'))
     return new KoloError('not-found', `Neo4j: ${message}`, { hint: 'check the option database', cause });
   return new KoloError(code.includes('.Statement.') ? 'invalid-query' : 'source-failed', `Neo4j: ${message}`, {

@@ -12,5 +12,9 @@ export const neo4jSource = defineSource<typeof neo4jParams>({
     table: params.labels ?? params.relationship ?? '',
   }),
   load: async (config, context) => (await import('./load/load.js')).loadGraph(config, context),
+  command: {
+    name: 'cypher',
+    run: async (text, config, context) => (await import('./load/load.js')).runCypher(text, config, context),
+  },
   save: async (input, config, context) => (await import('./save/save.js')).saveGraph(input, config, context),
 });

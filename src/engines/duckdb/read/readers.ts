@@ -104,5 +104,11 @@ export function readerOf(paths: string, layout: FileLayout): Reader {
       return jsonReader(paths, layout);
     case 'parquet':
       return parquetReader(paths, layout);
+    case 'stored':
+      return {
+        call: `read_parquet(${paths}, hive_partitioning = false)`,
+        fields: layout.fields,
+        cell: (sql, _, wanted) => plainCast(sql, wanted),
+      };
   }
 }

@@ -31,6 +31,8 @@ export async function loadNebula(
       if (!(error instanceof ServerError)) throw error;
       return fail('query-failed', error.message, { hint: 'check the option ngql' });
     });
-    return label ? elementTable(reply, label, settings) : resultTable(reply, settings);
+    if (label) return elementTable(reply, label, settings);
+    if (reply.columns.length === 0) fail('invalid-query', 'the ngql gives no table', { hint: 'end it with a query' });
+    return resultTable(reply, settings);
   });
 }

@@ -61,7 +61,6 @@ function typeFor(forms: ReadonlySet<Form>): DataType {
 
 /** The query's own columns. */
 export function resultTable(reply: Reply, settings: Settings): Table {
-  if (reply.columns.length === 0) fail('invalid-query', 'the ngql gives no table', { hint: 'end it with a query' });
   checkUnique(reply.columns, 'name them with AS');
   const seen = reply.columns.map((name) => ({ name, forms: new Set<Form>() }));
   for (const row of reply.rows()) {

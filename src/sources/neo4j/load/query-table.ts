@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import type { ResultSummary } from 'neo4j-driver';
 import {
   type Batch,
-  fail,
   readSpool,
   type SourceContext,
   spooled,
@@ -12,7 +11,7 @@ import {
 import type { GraphValue } from './graph-value.js';
 import { readerFor } from './readers.js';
 import { Shape } from './shape.js';
-import { type Loading, retried, streamRows } from './stream.js';
+import { type Loading, type Request, retried, streamRows } from './stream.js';
 
 /** A misspelt name gives nulls or no rows rather than an error, so the server's remark is passed on. */
 function warnOfUnknownNames({ notifications }: ResultSummary, context: SourceContext): void {
@@ -23,12 +22,16 @@ function warnOfUnknownNames({ notifications }: ResultSummary, context: SourceCon
 }
 
 /** Runs the query once. Its rows wait in a file, because the types are known only after the last of them. */
-export async function queryTable(cypher: string, loading: Loading, context: SourceContext): Promise<Table> {
+export async function queryTable(
+  query: Pick<Request, 'cypher' | 'writes'>,
+  loading: Loading,
+  context: SourceContext,
+): Promise<Table> {
   const path = join(await context.temporaryDirectory(), 'rows');
   const { shapes, rowCount } = await retried(loading, context.signal, async () => {
     const found = { shapes: [] as (readonly [string, Shape])[], rowCount: 0 };
     const request = {
-      cypher,
+      ...query,
       onKeys(keys: string[]): void {
         found.shapes = keys.map((key) => [key, new Shape()]);
       },
@@ -42,7 +45,7 @@ export async function queryTable(cypher: string, loading: Loading, context: Sour
     }
     return found;
   });
-  if (shapes.length === 0) fail('invalid-query', 'the query returns no columns', { hint: 'end it with RETURN' });
+
   const columns = shapes.map(([name, shape], index) => ({ name, index, ...readerFor(name, shape, loading) }));
   return {
     columns: columns.map(({ name, type }) => ({ name, type })),

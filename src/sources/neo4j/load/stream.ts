@@ -19,17 +19,19 @@ export interface Loading extends Reading {
 export interface Request {
   readonly cypher: string;
   readonly parameters?: object;
+  /** Lets the statement write, and commits it. */
+  readonly writes?: boolean;
   onKeys?(keys: string[]): void;
   onSummary?(summary: ResultSummary): void;
 }
 
-/** Streams a query's rows with back-pressure. The server refuses writes in it, and it is never committed. */
+/** Streams a query's rows with back-pressure. Unless it `writes`, the server refuses writes, and it is never committed. */
 export async function* streamRows(
   server: Server,
   request: Request,
   signal: AbortSignal,
 ): AsyncGenerator<GraphValue[][]> {
-  const session = await server.open('READ', signal);
+  const session = await server.open(request.writes ? 'WRITE' : 'READ', signal);
   const queue: GraphValue[][][] = [];
   let filling: GraphValue[][] = [];
   let ending: { error: unknown } | { summary: ResultSummary } | undefined;
@@ -42,7 +44,7 @@ export async function* streamRows(
   signal.addEventListener('abort', abort);
   try {
     throwIfCancelled(signal);
-    const result = session.beginTransaction().run(request.cypher, request.parameters);
+    const result = (request.writes ? session : session.beginTransaction()).run(request.cypher, request.parameters);
     let flow: { pause(): void; resume(): void } | undefined;
     // `subscribe` cannot pause, and the async iterator doubles the time that the driver spends on a row.
     result

@@ -1,0 +1,27 @@
+import type { Query } from './query-ast.js';
+
+/** The tables that a query reads, as written and in order, less those that its own `with` defines. */
+export function tableNamesIn(query: Query): string[] {
+  const found: { name: string; position: number }[] = [];
+  const waiting: [node: object, defined: ReadonlySet<string>][] = [[query, new Set()]];
+  for (const [node, outer] of waiting) {
+    const {
+      kind,
+      name,
+      span,
+      commonTables = [],
+      ...rest
+    } = node as Partial<Omit<Query, 'kind'>> & { kind?: string; name?: unknown };
+    if (kind === 'table' && !outer.has(String(name).toLowerCase()))
+      found.push({ name: String(name), position: span?.start ?? 0 });
+    let defined = outer;
+    for (const table of commonTables) {
+      waiting.push([table.query, defined]);
+      defined = new Set([...defined, table.alias.name.text.toLowerCase()]);
+    }
+    if (kind === 'literal') continue;
+    for (const child of Object.values(rest))
+      if (typeof child === 'object' && child !== null) waiting.push([child, defined]);
+  }
+  return [...new Set(found.sort((a, b) => a.position - b.position).map(({ name }) => name))];
+}

@@ -1,0 +1,59 @@
+import type { Name } from '../../grammar/query-ast.js';
+import type { Lookup } from '../analyzer/scope.js';
+import { STRING } from '../data/types.js';
+import { fail } from '../errors/kolo-error.js';
+import { didYouMean } from '../errors/suggest.js';
+import { newColumn } from '../plan/expression.js';
+import { makePlan, type Plan } from '../plan/plan.js';
+import type { CacheLifetime } from '../plugin/transform.js';
+
+/** Byzer's input for a transform that needs none. */
+const COMMAND = makePlan({ kind: 'values', rows: [['command']], columns: [newColumn('value', STRING)] });
+
+interface Entry {
+  readonly name: string;
+  readonly view: Plan;
+  readonly cached?: { readonly view: Plan; readonly lifetime: CacheLifetime } | undefined;
+}
+
+/** A session's tables. Their names ignore case. */
+export class Catalog implements Lookup<Plan> {
+  readonly #entries = new Map<string, Entry>();
+
+  has(name: string): boolean {
+    return this.#entries.has(name.toLowerCase());
+  }
+
+  get(name: string): Plan | undefined {
+    const entry = this.#entries.get(name.toLowerCase());
+    return entry ? (entry.cached ?? entry).view : /^command$/i.test(name) ? COMMAND : undefined;
+  }
+
+  keys(): string[] {
+    return [...this.#entries.values()].map(({ name }) => name);
+  }
+
+  require({ text, span }: Name): Plan {
+    return (
+      this.get(text) ??
+      fail('unknown-table', `unknown table ${text}`, { span, hint: didYouMean(text, this.keys(), 'tables') })
+    );
+  }
+
+  define(name: string, input: Plan): Plan {
+    const view = makePlan({ kind: 'view', input });
+    this.#entries.set(name.toLowerCase(), { name, view });
+    return view;
+  }
+
+  /** Puts computed rows in a table's place, or with no `cached` takes them away. */
+  setCache(name: string, cached?: { readonly input: Plan; readonly lifetime: CacheLifetime }): void {
+    const entry = this.#entries.get(name.toLowerCase());
+    const view = cached && { view: makePlan({ kind: 'view', input: cached.input }), lifetime: cached.lifetime };
+    if (entry) this.#entries.set(name.toLowerCase(), { ...entry, cached: view });
+  }
+
+  endScript(): void {
+    for (const { name, cached } of this.#entries.values()) if (cached?.lifetime === 'script') this.setCache(name);
+  }
+}

@@ -1,0 +1,51 @@
+import { fail } from '../../errors/kolo-error.js';
+import type { Span } from '../../errors/span.js';
+import type { Plan } from '../../plan/plan.js';
+import { tableFromRows } from '../../plugin/tables.js';
+import type { Effects } from '../effects.js';
+import type { Argument } from '../steps.js';
+import { scanOf } from '../stored-plans.js';
+
+export interface Command {
+  /** Such as `!desc TABLE [json]`. It gives the name. */
+  readonly usage: string;
+  readonly about: string;
+  /** Returns the command's table, if it has one. */
+  run(call: Call): Plan | undefined | Promise<Plan | undefined>;
+}
+
+/** One use of a command. */
+export class Call {
+  constructor(
+    private readonly command: Pick<Command, 'usage'>,
+    readonly args: readonly Argument[],
+    readonly span: Span,
+    readonly effects: Effects,
+  ) {}
+
+  get words(): string[] {
+    return this.args.map(({ text }) => text);
+  }
+
+  misused(span = this.span): never {
+    return fail('syntax', 'these arguments do not fit the command', {
+      span,
+      hint: `the form is: ${this.command.usage};`,
+    });
+  }
+
+  /** Checks that there are no more arguments than `most`. */
+  atMost(most: number): this {
+    return this.args.length > most ? this.misused(this.args[most]?.span) : this;
+  }
+
+  arg(index: number): Argument {
+    return this.args[index] ?? this.misused();
+  }
+
+  table(index: number): Plan {
+    return this.effects.state.tables.require(this.arg(index));
+  }
+}
+
+export const planOfRows = (schema: string, rows: readonly object[]): Plan => scanOf(tableFromRows(schema, rows));

@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fail } from '../errors/kolo-error.js';
+import { runProgram } from './processes.js';
+
+export interface LibraryRequest {
+  /** `host/user/repo`, a git URL, or the path of a repository. */
+  readonly address: string;
+  readonly commit: string | undefined;
+  readonly mirror: string | undefined;
+  /** Clone again, though the cache has it. */
+  readonly force: boolean;
+}
+
+const GIT_ENVIRONMENT = { GIT_TERMINAL_PROMPT: '0', GIT_ALLOW_PROTOCOL: 'file:git:http:https:ssh' };
+
+function cacheFolder(): string {
+  const { KOLO_CACHE_DIR, XDG_CACHE_HOME } = process.env;
+  return join(KOLO_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'kolo'), 'libraries');
+}
+
+export function gitUrlOf({ address, mirror }: Pick<LibraryRequest, 'address' | 'mirror'>, cwd: string): string {
+  if (/^[./]/.test(address)) return resolve(cwd, address);
+  if (/^[a-z]+:\/\/|^\w[\w.-]*@[\w.-]+:/.test(address)) return address;
+  const [, host, path] = /^(\w[\w.:-]*)(\/[\w./-]+)$/.exec(address) ?? [];
+  return path
+    ? `https://${mirror ?? host}${path}`
+    : fail('invalid-path', `${address} is neither host/user/repo nor a git URL`);
+}
+
+/** The folder of a library's files. It is cloned once for each address and commit, and appears whole or not at all. */
+export async function fetchLibrary(request: LibraryRequest, cwd: string, signal: AbortSignal): Promise<string> {
+  const { address, commit, force } = request;
+  if (commit !== undefined && !/^\w[\w./-]*$/.test(commit))
+    fail('invalid-option', 'commit must be a hash, a tag or a branch');
+  const url = gitUrlOf(request, cwd);
+  const folder = resolve(
+    cacheFolder(),
+    createHash('sha256')
+      .update(`${url}\n${commit ?? ''}`)
+      .digest('hex')
+      .slice(0, 24),
+  );
+  if (existsSync(folder) && !force) return folder;
+
+  await mkdir(cacheFolder(), { recursive: true });
+  const work = await mkdtemp(`${folder}-`);
+  const clone = join(work, 'new');
+  const git = (what: string, ...args: string[]): Promise<string> =>
+    runProgram(what, 'git', args, { cwd, env: GIT_ENVIRONMENT, signal });
+  try {
+    // Links are checked out as plain files, so that a library cannot point at files outside itself.
+    await git(`cloning ${address}`, 'clone', '--quiet', '--config', 'core.symlinks=false', '--', url, clone);
+    if (commit !== undefined) await git(`checking out ${commit}`, '-C', clone, 'checkout', '--quiet', commit, '--');
+    if (!existsSync(join(clone, 'package.json')))
+      fail('invalid-path', `${address} is no library: it has no package.json`);
+    if (force && existsSync(folder)) await rename(folder, join(work, 'old'));
+    // Another process may have been quicker, which is as good.
+    await rename(clone, folder).catch((error: unknown) => existsSync(folder) || Promise.reject(error));
+    return folder;
+  } finally {
+    await rm(work, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,112 @@
+import { parseValueQuery } from '../../grammar/parse-sql.js';
+import { analyze, type Environment } from '../analyzer/query.js';
+import type { Batch } from '../data/values.js';
+import type { RunContext } from '../engines/engine.js';
+import { throwIfCancelled } from '../errors/kolo-error.js';
+import type { Span } from '../errors/span.js';
+import { countRows } from '../functions/families/aggregates.js';
+import type { Expr } from '../plan/expression.js';
+import type { FileWrite, FileWriteResult } from '../plan/file-write.js';
+import { makePlan, type Plan } from '../plan/plan.js';
+import type { Relation } from '../plugin/transform.js';
+import { parameterConstants } from './parameters.js';
+import { namesReadBy, remoteTablesOf, type Usage } from './remote-reads.js';
+import { rowsOf } from './rows.js';
+import type { SessionState } from './state.js';
+import { materialize } from './stored-plans.js';
+
+/** Keyed by a relation's `cells`, which a copy of the relation shares. */
+const plansOfRelations = new WeakMap<object, Plan>();
+
+export const planBehind = (value: Partial<Relation> | undefined): Plan | undefined =>
+  value?.cells && plansOfRelations.get(value.cells);
+
+/** Runs plans on behalf of one script. */
+export class Queries {
+  /** What the statements after the running one do with tables. */
+  laterUsages: () => readonly Usage[] = () => [];
+  readonly #context: RunContext;
+
+  constructor(
+    private readonly state: SessionState,
+    readonly parameters: ReadonlyMap<string, Expr>,
+    readonly signal: AbortSignal,
+  ) {
+    this.#context = { signal, onProgress: (fraction) => state.reporter.progress({ fraction }) };
+  }
+
+  get environment(): Environment {
+    const { tables, registry, variables } = this.state;
+    return { tables, functions: registry.functions, parameters: this.parameters, now: variables.now };
+  }
+
+  /** Copies the remote tables that later statements read too, and those that a save might change under its own feet. */
+  async copyRemoteTables(plan: Plan, sinkFormat?: string): Promise<void> {
+    const { tables, copied, resources, reporter } = this.state;
+    const remote = [...remoteTablesOf([plan])].filter((table) => !copied.has(table));
+    if (remote.length === 0) return;
+    const names = namesReadBy(this.laterUsages());
+    const readLater = names && remoteTablesOf([...names].flatMap((name) => tables.get(name) ?? []));
+    for (const table of remote) {
+      if (readLater && !readLater.has(table) && table.format !== sinkFormat) continue;
+      await table.keepCopy(await resources.temporaryDirectory(), this.signal, (rows) => reporter.progress({ rows }));
+      copied.add(table);
+    }
+  }
+
+  async *cells(
+    plan: Plan,
+    onRows = (rows: number): void => this.state.reporter.progress({ rows }),
+  ): AsyncGenerator<Batch> {
+    throwIfCancelled(this.signal);
+    await this.copyRemoteTables(plan);
+    let rows = 0;
+    for await (const batch of this.state.engines.run(plan, this.#context)) {
+      throwIfCancelled(this.signal);
+      rows += batch.length;
+      onRows(rows);
+      yield batch;
+    }
+  }
+
+  async writeFiles(plan: Plan, write: FileWrite): Promise<FileWriteResult> {
+    return (await this.state.engines.duckdb()).write(plan, write, this.#context);
+  }
+
+  async materialize(plan: Plan): Promise<Plan> {
+    await this.copyRemoteTables(plan);
+    return materialize(plan, this.state, this.#context);
+  }
+
+  /** The first cell as text; undefined when there are no rows. */
+  async firstCell(input: Plan, span: Span): Promise<string | null | undefined> {
+    return (await this.relation(makePlan({ kind: 'limit', input, count: 1, offset: 0 }), span).text())[0]?.[0];
+  }
+
+  /** A plan as plugins and hosts see it. Its errors point at `span`. */
+  relation(plan: Plan, span: Span): Relation {
+    const relation: Relation = {
+      ...rowsOf(plan.columns, () => this.#publicCells(plan, span)),
+      count: async () => Number(await this.firstCell(countRows(plan), span)),
+      materialize: async () => this.relation(await this.materialize(plan), span),
+      query: (text, params = {}) => {
+        const sql = parseValueQuery(text, () => span);
+        const tables = new Map([['input', makePlan({ kind: 'view', input: plan })]]);
+        return this.relation(
+          analyze(sql, { ...this.environment, tables, parameters: parameterConstants(params) }),
+          span,
+        );
+      },
+    };
+    plansOfRelations.set(relation.cells, plan);
+    return relation;
+  }
+
+  async *#publicCells(plan: Plan, span: Span): AsyncGenerator<Batch> {
+    try {
+      yield* this.cells(plan);
+    } catch (error) {
+      throw this.state.reporter.publicError(error, span);
+    }
+  }
+}

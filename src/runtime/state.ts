@@ -1,0 +1,31 @@
+import type { Catalog } from './catalog.js';
+import type { Connections } from './connections.js';
+import type { Engines } from './engines.js';
+import type { Includes } from './includes.js';
+import type { Registry } from './registry.js';
+import type { RemoteTable } from './remote-reads.js';
+import type { Reporter } from './reporter.js';
+import type { Resources } from './resources.js';
+import type { Secrets } from './secrets.js';
+import type { Variables } from './variables.js';
+
+/** What decides the meaning of a statement. The rehearsal has its own variables and connections. */
+export interface ScriptState {
+  readonly variables: Variables;
+  readonly connections: Connections;
+  readonly registry: Registry;
+  readonly includes: Includes;
+  readonly secrets: Secrets;
+}
+
+/** What outlives one script. */
+export interface SessionState extends ScriptState {
+  readonly tables: Catalog;
+  /** The remote tables that have a copy, which the next script drops. */
+  readonly copied: Set<RemoteTable>;
+  readonly engines: Engines;
+  readonly resources: Resources;
+  readonly reporter: Reporter;
+  readonly workingDirectory: string;
+  resolvePath(path: string): string;
+}
