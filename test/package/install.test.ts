@@ -78,10 +78,11 @@ for (const engine of ['alasql', 'duckdb'] as const) {
 async function expectWorkingCommand(kolo: string): Promise<void> {
   const cwd = folderWith({
     'two.mjs': PLUGIN,
-    'sum.ksql': 'load two.`` as t; select sum(n) as total from t as answer;',
+    'sum.ksql': `include stdlib.\`latest\`; load two.\`\` as t; !latest _ -from t -key n -order n -as u;
+      select sum(n) as total from u as answer;`,
   });
   expect(await sh(cwd, '"$KOLO" --version', { KOLO: kolo })).toBe(`kolo ${version}\n`);
-  for (const engine of ['alasql', 'duckdb']) {
+  for (const engine of ['auto', 'duckdb']) {
     const command = `"$KOLO" run sum.ksql --plugin two.mjs --format csv --engine ${engine}`;
     expect(await sh(cwd, command, { KOLO: kolo })).toBe('total\n3\n');
   }
