@@ -30,6 +30,7 @@ test('the examples of docs/nebula.md run, one after the other', async () => {
     '',
     '_srcId,_dstId,_rank,degree\np1,p2,2019,0.9\n',
     'name,age\nAda,37\n',
+    'age\n46\n',
   ]);
 });
 

@@ -11,12 +11,13 @@ export function docs() {
     const { text, warnings } = await testSession();
     const results = [];
     for (const script of codeBlocks('docs/neo4j.md', 'sql')) results.push(await text(script));
-    expect([results[0], results.at(-1), warnings()]).toEqual([[['Ada']], [['Ada', 'Owls', '2020']], []]);
+    expect([results[0], ...results.slice(-2)]).toEqual([[['Ada']], [['Ada', 'Owls', '2020']], [['Bo', '3']]]);
+    expect(warnings()).toEqual([]);
     expect(
       await cypher('MATCH (p:Player)-[:PLAYS_FOR]->(t:Team) RETURN p.name, t.name, p.goals ORDER BY p.id'),
     ).toEqual([
       ['Ada', 'Owls', 12],
-      ['Bo', 'Owls', null],
+      ['Bo', 'Owls', 3],
     ]);
   });
 }
