@@ -8,6 +8,10 @@ export default defineConfig({
     globalSetup: ['.build/test-setup.mjs'],
     // The default leaves one core idle, which on two cores is half of them.
     maxWorkers: '100%',
+    // Importing the source anew for each file would take a fifth of the time.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
