@@ -17,7 +17,10 @@ function examples(page: string, language: string) {
     .map(([, , mark, code, output]) => ({ fails: mark === ' error', code, output }));
 }
 
-const pagesWith = (language: string) => PAGES.filter((page) => examples(page, language).length > 0);
+// The tests of test/servers run these pages.
+const SERVER_PAGES = ['docs/hbase.md', 'docs/nebula.md', 'docs/neo4j.md'];
+const pagesWith = (language: string) =>
+  PAGES.filter((page) => !SERVER_PAGES.includes(page) && examples(page, language).length > 0);
 
 test.each(pagesWith('sql'))('the scripts of %s do what it says', async (page) => {
   const { session, home, failure } = await testSession();
