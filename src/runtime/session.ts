@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
 import { fail, messageOf } from '../errors/kolo-error.js';
 import { didYouMean } from '../errors/suggest.js';
@@ -55,6 +56,8 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
     async run(script, runOptions = {}) {
       if (closed) fail('session-closed', 'the session is closed', { hint: 'open a new one' });
       const signal = runOptions.signal ? AbortSignal.any([runOptions.signal, closing.signal]) : closing.signal;
+      // Parallel readers and writers each listen to it, and past ten Node would print a warning.
+      setMaxListeners(0, signal);
       const result = queue.then(() => runScript(state, script, runOptions, signal));
       queue = result.catch(() => undefined);
       return result;

@@ -17,8 +17,8 @@ export default {
     job: [],
     prepare: ([id]) => Number(id),
     classify: () => 'fatal',
-    async write(ids) {
-      await setTimeout(Math.random() * 20);
+    async write(ids, _, signal) {
+      await setTimeout(Math.random() * 20, undefined, { signal });
       if (ids.includes(Number(process.env.KILL_AT))) process.kill(process.pid, 'SIGKILL');
       if (ids.some((id) => id < 0)) throw new BadRow('negative');
       appendFileSync('ids', ids.join('\\n') + '\\n');
@@ -28,6 +28,12 @@ export default {
 
 const run = (cwd: string, script: string, env = {}) =>
   kolo(['run', '-e', script, '--plugin', './log.mjs'], { cwd, env });
+
+test('many writers that wait draw no warning from Node', async () => {
+  const script =
+    "select * from range(3000) as t; save t as log.`` where parallelism='40' and batch='10' and rateLimit='9000'";
+  expect((await run(folderWith({ 'log.mjs': PLUGIN }), script)).stderr).toMatch(/^saved 3,000 rows.*\n$/);
+});
 
 test('rejected rows make the exit code 3, and the script goes on', async () => {
   const exit = await run(

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { countOf } from '../../data/counts.js';
 import type { Schema } from '../../data/types.js';
 import type { Batch, Row } from '../../data/values.js';
@@ -37,6 +38,7 @@ export class BatchWriter<Item> implements Outcomes {
     [this.#read, this.#rejected] = [this.#recorded.settled, this.#recorded.rejected];
     this.#written = this.#read - this.#rejected;
     this.#stopped = AbortSignal.any([this.#stop.signal, context.signal]);
+    setMaxListeners(0, this.#stopped);
     this.#rejectFile = new RejectFile(context.resolvePath(settings.errorPath), columns);
     const delivery = new Delivery(sink, settings, this, { stopped: this.#stopped, cancelled: context.signal });
     const batchSize = Math.min(settings.batchSize, Math.ceil(settings.rateLimit ?? settings.batchSize));

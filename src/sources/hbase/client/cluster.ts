@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KoloError, messageOf } from '../../../plugin/index.js';
 import { type Address, type Answer, addressText, Connection } from './connection.js';
@@ -35,6 +36,7 @@ export class Cluster {
     private readonly signal: AbortSignal,
   ) {
     this.#timeout = settings.timeout;
+    setMaxListeners(0, this.#closed.signal);
     signal.addEventListener('abort', this.#close);
     if (signal.aborted) this.close();
   }
