@@ -34,7 +34,9 @@ export function saving() {
     for (const mode of ['', 'errorIfExists'])
       expect((await failure(save(mode, 'labels=":Person"'))).message).toBe('the graph has :Person nodes already');
     await text(save('ignore', 'labels=":Person" and node.keys="id"'));
-    expect(events.at(-1)).toMatchObject({ message: expect.stringContaining('nothing was saved') });
+    expect(events.findLast(({ kind }) => kind === 'info')).toMatchObject({
+      message: expect.stringContaining('nothing was saved'),
+    });
     expect([await people(), await single('MATCH (n:Other) RETURN count(n)'), await indexes()]).toEqual([SAVED, 3, []]);
   });
 
