@@ -49,19 +49,13 @@ async function assertRows(call: Call): Promise<undefined> {
 }
 
 /** A check that gives the rows at fault, and its twin that fails if there are any. */
-function checks(
-  name: string,
-  operand: string,
-  about: string,
-  query: (input: Relation, argument: string) => Relation,
-): Command[] {
+function checks(name: string, operand: string, query: (input: Relation, argument: string) => Relation): Command[] {
   const faults = (call: Call): Relation =>
     query(call.effects.queries.relation(call.atMost(2).table(0), call.span), call.arg(1).text);
   return [
-    { usage: `!${name} TABLE "${operand}"`, about, run: (call) => planBehind(faults(call)) },
+    { usage: `!${name} TABLE "${operand}"`, run: (call) => planBehind(faults(call)) },
     {
       usage: `!${name}Throw TABLE "${operand}"`,
-      about: 'Fails if there are any.',
       async run(call) {
         const found = faults(call);
         const [plan, count] = [planBehind(found), await found.count()];
@@ -95,24 +89,22 @@ function rowsWithRepeats(input: Relation, list: string): Relation {
 export const assertionCommands: readonly Command[] = [
   {
     usage: `!assert TABLE '''CONDITION''' ["MESSAGE"] | NAME in __set__|__session__ ["MESSAGE"]`,
-    about: 'Fails unless the condition is true on every row, or the variable is set.',
     run: (call) => (call.words[1] === 'in' ? assertIsSet(call) : assertRows(call)),
   },
   {
     usage: '!throw "MESSAGE"',
-    about: 'Fails.',
     run: (call) => fail('assertion-failed', call.words.join(' ') || call.misused()),
   },
-  ...checks('assertNotNull', 'a,b', 'The rows with a null in any of the columns.', (input, list) =>
+  ...checks('assertNotNull', 'a,b', (input, list) =>
     input.query(
       `select * from input where ${namesIn(list)
         .map((name) => `${quoted(name)} is null`)
         .join(' or ')}`,
     ),
   ),
-  ...checks('assertUniqueKey', 'a,b', 'Each of the columns in which a value repeats.', columnsWithRepeats),
-  ...checks('assertUniqueKeys', 'a,b', 'The rows whose combination of the columns repeats.', rowsWithRepeats),
-  ...checks('assertCondition', 'a > 0', 'The rows on which the SQL condition is not true.', (input, condition) =>
+  ...checks('assertUniqueKey', 'a,b', columnsWithRepeats),
+  ...checks('assertUniqueKeys', 'a,b', rowsWithRepeats),
+  ...checks('assertCondition', 'a > 0', (input, condition) =>
     input.query(`select * from input where (${condition}\n) is not true`),
   ),
 ];

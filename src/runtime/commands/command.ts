@@ -9,7 +9,6 @@ import { scanOf } from '../stored-plans.js';
 export interface Command {
   /** Such as `!desc TABLE [json]`. It gives the name. */
   readonly usage: string;
-  readonly about: string;
   /** Returns the command's table, if it has one. */
   run(call: Call): Plan | undefined | Promise<Plan | undefined>;
 }

@@ -43,7 +43,6 @@ function describeSteps(root: Plan, signal: AbortSignal): string[] {
 
 export const explainCommand: Command = {
   usage: '!explain TABLE',
-  about: 'The engine that would run the table, why, and its steps.',
   run(call) {
     const [plan, { state, queries }] = [call.atMost(1).table(0), call.effects];
     const engine = `${state.engines.usesDuckDb(plan) ? 'duckdb' : 'alasql'}, because ${reasonFor(plan, state.engines)}`;

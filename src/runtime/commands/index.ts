@@ -10,7 +10,6 @@ import { tableCommands } from './tables.js';
 
 const fileCommand = (name: string): Command => ({
   usage: `!${name} -ls [-F] | -rm [-r] [-f] | -rmr | -mv | -cp | -mkdir | -count | -getmerge | utils getmerge PATH...`,
-  about: 'Works on files.',
   run: async (call) => (await import('./files.js')).runFileCommand(call),
 });
 
@@ -19,7 +18,6 @@ const ALL: readonly Command[] = [
   explainCommand,
   {
     usage: '!println "TEXT"',
-    about: 'Writes a message.',
     run: ({ effects, words }) => void effects.state.reporter.inform(words.join(' ')),
   },
   ...tableCommands,

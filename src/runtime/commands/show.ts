@@ -98,6 +98,5 @@ export const nameOf = ({ usage }: Command): string => usage.slice(1).split(' ', 
 
 export const showCommand = (commands: () => readonly Command[]): Command => ({
   usage: '!show tables | version | et [params NAME] | datasources [params NAME] | functions | commands | jobs',
-  about: 'Lists what the session has.',
   run: (call) => show(call, commands()),
 });

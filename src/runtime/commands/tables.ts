@@ -62,10 +62,9 @@ function runTransform(call: Call, name: string, table: string, given: Readonly<R
 }
 
 export const tableCommands: readonly Command[] = [
-  { usage: '!desc TABLE [json]', about: "The table's columns and types.", run: describe },
+  { usage: '!desc TABLE [json]', run: describe },
   {
     usage: '!lastCommand named TABLE',
-    about: 'Names the result of the statement before.',
     run(call) {
       const { effects } = call;
       const last = effects.last ?? fail('invalid-query', 'the statement before !lastCommand has no result');
@@ -75,19 +74,16 @@ export const tableCommands: readonly Command[] = [
   },
   {
     usage: '!cache TABLE script|session|application',
-    about: 'Computes the table once, and keeps its rows for that long.',
     run: (call) => runTransform(call, 'CacheExt', call.atMost(2).arg(0).text, { lifeTime: call.arg(1).text }),
   },
   ...['uncache', 'unCache'].map(
     (name): Command => ({
       usage: `!${name} TABLE`,
-      about: 'Makes the table a plan again.',
       run: (call) => runTransform(call, 'CacheExt', call.atMost(1).arg(0).text, { execute: 'uncache' }),
     }),
   ),
   {
     usage: '!split TABLE by COLUMN rate "A,B" named OUTPUT',
-    about: 'RateSampler.',
     async run(call) {
       const options = { labelCol: call.atMost(7).arg(2).text, sampleRate: call.arg(4).text };
       return call.effects.define(call.arg(6).text, await runTransform(call, 'RateSampler', call.arg(0).text, options));
@@ -95,7 +91,6 @@ export const tableCommands: readonly Command[] = [
   },
   {
     usage: '!tableRepartition _ -i TABLE -num N -o OUTPUT',
-    about: 'TableRepartition.',
     async run(call) {
       const named = namedArguments(call.args) ?? call.misused();
       const plan = await runTransform(call, 'TableRepartition', named.get('i') ?? call.misused(), {
@@ -106,7 +101,6 @@ export const tableCommands: readonly Command[] = [
   },
   {
     usage: '!emptyTable',
-    about: 'A table with no columns and no rows.',
     run: () => makePlan({ kind: 'values', rows: [], columns: [] }),
   },
 ];
