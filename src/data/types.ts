@@ -135,3 +135,9 @@ export function sameType(left: DataType, right: DataType): boolean {
 export function sameName(left: string, right: string): boolean {
   return left === right || left.toLowerCase() === right.toLowerCase();
 }
+
+/** The field of that name; failing that, one whose name differs only in case. -1 for none. */
+export function indexOfField(fields: Schema, name: string): number {
+  const exact = fields.findIndex((field) => field.name === name);
+  return exact >= 0 ? exact : fields.findIndex((field) => sameName(field.name, name));
+}

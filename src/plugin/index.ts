@@ -1,7 +1,7 @@
 // The public plugin API. Built-in sources import nothing else from the project.
 
 export { parseSchema, parseType, tablesReadBy } from '../../grammar/parse-sql.js';
-export { civilDate, civilTime, daysOf, isValidDate, startOfDay } from '../data/calendar.js';
+export { civilDate, civilTime, daysOf, isValidDate, MICROS_PER_DAY, startOfDay } from '../data/calendar.js';
 export { compareStrings, keyOf } from '../data/compare.js';
 export { datetimeFormatter, datetimeParser } from '../data/datetime-pattern.js';
 export { formatIsoTimestamp } from '../data/datetime-text.js';
@@ -23,6 +23,7 @@ export {
   type Field,
   FLOAT,
   INT,
+  indexOfField,
   isNested,
   isNumeric,
   type MapType,
@@ -51,6 +52,7 @@ export * from './source.js';
 export * from './tables.js';
 export * from './transform.js';
 export type * from './user-function.js';
+export { delayBeforeRetry } from './writer/retry.js';
 export {
   BadRow,
   type BatchSink,

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { itemAt, type Row } from '../../data/values.js';
-import { KoloError, messageOf } from '../../errors/kolo-error.js';
+import { messageOf } from '../../errors/kolo-error.js';
+import { delayBeforeRetry } from './retry.js';
 import type { BatchSink, FailureKind, WriterSettings } from './sink.js';
-
-const LONGEST_RETRY_DELAY_MS = 10_000;
 
 export interface Entry<Item> {
   /** The row's place in the input, from 0. */
@@ -56,18 +55,10 @@ export class Delivery<Item> {
       this.signals.stopped.throwIfAborted();
       const { again, error } = await this.#attempt(waiting, lane);
       if (again.length === 0) return;
-      if (retry >= this.settings.retries) {
-        const hint = 'check the server, or raise retries';
-        throw new KoloError('io', `${messageOf(error)} (tried ${retry + 1} time${retry ? 's' : ''})`, {
-          hint,
-          cause: error,
-        });
-      }
+      const delay = delayBeforeRetry(error, retry, this.settings);
       this.outcomes.retrying(messageOf(error));
       // The jitter keeps lanes that collided from colliding again.
-      const delay =
-        Math.min(LONGEST_RETRY_DELAY_MS, this.settings.retryDelay * 2 ** retry) * (0.75 + Math.random() / 2);
-      await sleep(delay, undefined, { signal: this.signals.stopped });
+      await sleep(delay * (0.75 + Math.random() / 2), undefined, { signal: this.signals.stopped });
       waiting = again;
     }
   }

@@ -22,7 +22,7 @@ export interface Partitions {
   readonly values: readonly Row[];
 }
 
-const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+export const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 /** Spark escapes only ASCII, while other writers escape the bytes of UTF-8 too. */
 function unescaped(text: string): string {

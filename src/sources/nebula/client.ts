@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fail, messageOf } from '../../plugin/index.js';
+import { delayBeforeRetry, fail, messageOf } from '../../plugin/index.js';
 import type { Endpoint } from './endpoints.js';
 import { failureOf, isSessionLost, LinkError, ServerError } from './errors.js';
 import { quoteName } from './ngql.js';
@@ -9,7 +9,6 @@ import type { Reply } from './wire/reply.js';
 
 const RECONNECT_DELAY_MS = 200;
 const SCHEMA_POLL_MS = 100;
-const LONGEST_RETRY_DELAY_MS = 10_000;
 
 export interface Cluster {
   readonly endpoints: readonly Endpoint[];
@@ -67,7 +66,7 @@ export class GraphClient {
 
   /** Sends the request until it works, or fails for good. */
   async query(ngql: string, options: RequestOptions = {}): Promise<Reply> {
-    const { retries, retryDelay, schemaTimeout } = this.cluster.settings;
+    const { schemaTimeout } = this.cluster.settings;
     const deadline = performance.now() + schemaTimeout;
     for (let retry = 0; ; ) {
       try {
@@ -80,11 +79,7 @@ export class GraphClient {
           fail('io', `the schema is still not usable after ${schemaTimeout} ms: ${messageOf(error)}`, {
             hint: 'check the servers, or raise schemaTimeout',
           });
-        if (!isBehind && retry >= retries)
-          fail('io', `${messageOf(error)} (tried ${retry + 1} time${retry ? 's' : ''})`, {
-            hint: 'check the server, or raise retries',
-          });
-        const delay = isBehind ? SCHEMA_POLL_MS : Math.min(LONGEST_RETRY_DELAY_MS, retryDelay * 2 ** retry++);
+        const delay = isBehind ? SCHEMA_POLL_MS : delayBeforeRetry(error, retry++, this.cluster.settings);
         await sleep(delay, undefined, { signal: this.signal });
       }
     }

@@ -1,14 +1,22 @@
 // Cells as the driver's values.
 
 import * as neo4j from 'neo4j-driver';
-import { BadRow, civilDate, civilTime, type DataType, type DecimalType, toJs, type Value } from '../../plugin/index.js';
+import {
+  BadRow,
+  civilDate,
+  civilTime,
+  type DataType,
+  type DecimalType,
+  MICROS_PER_DAY,
+  toJs,
+  type Value,
+} from '../../plugin/index.js';
 import { toInteger } from './integers.js';
 
 /** Converts a cell that is not null, or throws `BadRow`. */
 export type Converter = (value: Value) => unknown;
 
 const [INTEGER_DIGITS, DOUBLE_DIGITS] = [18, 15];
-const MICROS_PER_DAY = 86_400_000_000n;
 
 /** Neo4j has no decimals, so each takes the first type that keeps all its digits. */
 export function decimalForm({ precision, scale }: DecimalType): 'integer' | 'float' | 'string' {

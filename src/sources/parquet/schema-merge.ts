@@ -2,18 +2,13 @@ import {
   arrayType,
   type DataType,
   type Field,
+  indexOfField,
   mapType,
   type Schema,
   sameType,
   structType,
 } from '../../plugin/index.js';
 import { isExactNumber, widerNumberType } from '../files/number-types.js';
-
-/** The field of that name; failing that, one whose name differs only in case. */
-function indexOfField(fields: Schema, name: string): number {
-  const exact = fields.findIndex((field) => field.name === name);
-  return exact >= 0 ? exact : fields.findIndex((field) => field.name.toLowerCase() === name.toLowerCase());
-}
 
 /** The type that holds every value of both types unchanged, if there is one. */
 function mergedType(left: DataType, right: DataType): DataType | undefined {

@@ -1,14 +1,8 @@
-import { type DataType, type Schema, type StructType, sameName } from '../../../data/types.js';
+import { type DataType, indexOfField, type StructType } from '../../../data/types.js';
 import { literalSql, plainCast, structSql } from '../../../functions/duckdb-sql.js';
 
 /** Turns a scalar as a reader gives it into Kolo's form of the `wanted` type. */
 export type ScalarReshaper = (sql: string, stored: DataType, wanted: DataType) => string;
-
-/** The field of that name; failing that, one whose name differs only in case. -1 for none. */
-export function indexOfField(fields: Schema, name: string): number {
-  const exact = fields.findIndex((field) => field.name === name);
-  return exact >= 0 ? exact : fields.findIndex((field) => sameName(field.name, name));
-}
 
 /** An instant, with or without a zone, as a plain TIMESTAMP. A cast would go through the slow calendar library. */
 export const instantSql = (sql: string): string => `make_timestamp(epoch_us(${sql}))`;

@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { arrayType, type Field, type Schema } from '../../../data/types.js';
+import { arrayType, type Field, indexOfField, type Schema } from '../../../data/types.js';
 import { itemAt } from '../../../data/values.js';
 import { literalSql } from '../../../functions/duckdb-sql.js';
 import type { FileLayout, FileScan, ScannedFile } from '../../../plan/files.js';
 import type { Connection } from '../connection.js';
 import { pathListSql } from './paths.js';
 import { readerOf } from './readers.js';
-import { indexOfField } from './reshape.js';
 
 /** DuckDB matches a later Parquet file's columns to the first's by name, so those that differ at all are read apart. */
 function sameLayout(left: FileLayout, right: FileLayout): boolean {

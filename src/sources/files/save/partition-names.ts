@@ -1,6 +1,6 @@
 import { fail } from '../../../plugin/index.js';
+import { NULL_PARTITION } from '../partitions.js';
 
-const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 const LONGEST_NAME_BYTES = 255;
 // Spark's list, and NUL, which no file name can hold.
 const ESCAPED =

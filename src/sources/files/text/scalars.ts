@@ -1,6 +1,6 @@
 // Reads the values that CSV and JSON write alike. Stricter than a cast: `1.5` is no int, and `yes` is no boolean.
 
-import { type DataType, datetimeParser, fromText, type Value } from '../../../plugin/index.js';
+import { type DataType, datetimeParser, fromText, MICROS_PER_DAY, type Value } from '../../../plugin/index.js';
 
 export interface DatetimeFormats {
   readonly dateFormat: string | undefined;
@@ -9,8 +9,6 @@ export interface DatetimeFormats {
 
 /** Gives null for a text that is no such value. */
 export type TextParser = (text: string) => Value;
-
-const MICROS_PER_DAY = 86_400_000_000n;
 
 /** A cast would read a time of day as today's. */
 const STARTS_WITH_YEAR = /^\s*[+-]?\d{4}/;

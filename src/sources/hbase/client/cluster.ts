@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KoloError, messageOf } from '../../../plugin/index.js';
+import { delayBeforeRetry, KoloError, messageOf } from '../../../plugin/index.js';
 import { type Address, type Answer, addressText, Connection } from './connection.js';
 import { classify, Unreachable } from './failures.js';
 import type { Method } from './messages.js';
@@ -20,8 +20,6 @@ export interface ClusterSettings {
 
 /** The two servers that ZooKeeper names, by their nodes. */
 export type Role = 'master' | 'meta-region-server';
-
-const LONGEST_RETRY_DELAY_MS = 10_000;
 
 /** The connections of one load or save. Closing it, or aborting its signal, fails whatever is under way. */
 export class Cluster {
@@ -97,14 +95,7 @@ export class Cluster {
   /** Waits before the next try, or throws if `error` is final or the retries are used up. */
   async backOff(error: unknown, earlierFailures: number): Promise<void> {
     if (classify(error) !== 'passing') throw error;
-    if (earlierFailures >= this.settings.retries) {
-      const tries = `${earlierFailures + 1} time${earlierFailures ? 's' : ''}`;
-      throw new KoloError('io', `${messageOf(error)} (tried ${tries})`, {
-        hint: 'check the server, or raise retries',
-        cause: error,
-      });
-    }
-    await this.pause(Math.min(LONGEST_RETRY_DELAY_MS, this.settings.retryDelay * 2 ** earlierFailures));
+    await this.pause(delayBeforeRetry(error, earlierFailures, this.settings));
   }
 
   async persist<T>(work: () => Promise<T>): Promise<T> {

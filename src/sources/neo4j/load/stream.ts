@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ResultSummary } from 'neo4j-driver';
-import { BATCH_ROWS, KoloError, messageOf, throwIfCancelled } from '../../../plugin/index.js';
+import { BATCH_ROWS, delayBeforeRetry, messageOf, throwIfCancelled } from '../../../plugin/index.js';
 import { classify } from '../errors.js';
 import type { Neo4jParams } from '../params.js';
 import type { Server } from '../server.js';
@@ -9,7 +9,6 @@ import type { Reading } from './readers.js';
 
 /** With this many batches unread, no more rows are asked for. */
 const QUEUED_BATCHES = 3;
-const LONGEST_RETRY_DELAY_MS = 10_000;
 
 export interface Loading extends Reading {
   readonly server: Server;
@@ -96,13 +95,9 @@ export function patience({ params, warn }: Loading, signal: AbortSignal): (error
   let failures = 0;
   return async (error) => {
     if (classify(error) !== 'passing' || params.retries === 0) throw error;
-    if (failures === params.retries)
-      throw new KoloError('io', `${messageOf(error)} (tried ${failures + 1} times)`, {
-        hint: 'check the server, or raise retries',
-        cause: error,
-      });
-    if (failures === 0) warn(`${messageOf(error)}; trying again`);
-    await sleep(Math.min(LONGEST_RETRY_DELAY_MS, params.retryDelay * 2 ** failures++), undefined, { signal });
+    const delay = delayBeforeRetry(error, failures, params);
+    if (failures++ === 0) warn(`${messageOf(error)}; trying again`);
+    await sleep(delay, undefined, { signal });
   };
 }
 
